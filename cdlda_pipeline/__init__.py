@@ -1,0 +1,1 @@
+"""Find the faults in unlabelled network logs with change points and LDA."""

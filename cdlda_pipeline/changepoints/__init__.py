@@ -1,0 +1,1 @@
+"""Change points cut the counts into episodes."""

@@ -1,0 +1,44 @@
+"""The sparse counts that every stage after rounding works on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Messages per time bucket and message type.
+
+    `matrix` is int32, buckets by types, with sorted indices; empty buckets have their rows.
+    Row 0 begins `start` seconds after the epoch, a multiple of `bucket_seconds`.
+    `types` has a row per column: `source`, `template`, and `severity`, the most severe that the
+    type was logged with (0 to 7, or -1 if it has none).
+    """
+
+    start: int
+    bucket_seconds: int
+    matrix: sparse.csr_array
+    types: pd.DataFrame
+
+    @property
+    def n_buckets(self) -> int:
+        """The number of rows."""
+        return int(self.matrix.shape[0])
+
+    def times(self, buckets: np.ndarray) -> pd.DatetimeIndex:
+        """When these buckets begin, in UTC."""
+        seconds = self.start + np.asarray(buckets, dtype=np.int64) * self.bucket_seconds
+        return pd.to_datetime(seconds, unit="s", utc=True).as_unit("us")
+
+    def buckets(self, times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
+        """The buckets that hold these times."""
+        seconds = pd.DatetimeIndex(times).as_unit("s").asi8
+        return (seconds - self.start) // self.bucket_seconds
+
+    def between(self, first: int, end: int) -> "Counts":
+        """The buckets from `first` up to `end`, as far as they exist."""
+        first = min(max(first, 0), self.n_buckets)
+        start = self.start + first * self.bucket_seconds
+        return Counts(start, self.bucket_seconds, self.matrix[first : max(first, end)], self.types)

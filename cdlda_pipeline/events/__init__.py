@@ -1,0 +1,1 @@
+"""A model becomes events, their signatures and their occurrences."""

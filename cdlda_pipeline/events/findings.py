@@ -1,0 +1,53 @@
+"""The result of either method: events, their signatures and their occurrences."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The result tables. Events and occurrences are numbered from 1.
+
+    - `events`: `event_id`, `role`, `label`, `messages`.
+    - `signatures`: `event_id`, `source`, `template`, `probability`.
+    - `occurrences`: `occurrence_id`, `event_id`, `role`, `start`, `end`, `messages`, `top_source`,
+      `strength`.
+    - `occurrence_sources`: `occurrence_id`, `source`, `messages`, `rank`, `first_seen`.
+    - `background`: `source`, `template`, `rate_per_minute`, `dispersion`; the chatter that
+      recognizing events in fresh logs starts from.
+    - `unexplained`: messages that belong to no occurrence and exceed the steady chatter.
+    """
+
+    events: pd.DataFrame
+    signatures: pd.DataFrame
+    occurrences: pd.DataFrame
+    occurrence_sources: pd.DataFrame
+    background: pd.DataFrame
+    unexplained: int
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """The buckets from `start` up to `end`, and the event's `messages` of each of `types` there.
+
+    `first_buckets` holds, for each of `types`, where the event first logged it.
+    """
+
+    start: int
+    end: int
+    types: np.ndarray
+    messages: np.ndarray
+    first_buckets: np.ndarray
+    strength: float
+
+
+@dataclass(frozen=True)
+class Event:
+    """A signature, as `probabilities` of the columns `types`, with its role and occurrences."""
+
+    role: str
+    types: np.ndarray
+    probabilities: np.ndarray
+    occurrences: tuple[Occurrence, ...]

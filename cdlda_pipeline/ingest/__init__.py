@@ -1,0 +1,1 @@
+"""Files of syslog lines and alarms become messages and rejects."""

@@ -1,0 +1,1 @@
+"""Data-quality checks on what the stages wrote."""

@@ -1,0 +1,1 @@
+"""Incidents as a person reads them: the HTML report and the terminal."""

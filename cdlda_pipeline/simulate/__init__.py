@@ -1,0 +1,1 @@
+"""Simulated networks with planted faults, and scoring against their truth."""

@@ -1,0 +1,1 @@
+"""Message texts become shapes, and shapes become templates."""

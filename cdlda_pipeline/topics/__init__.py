@@ -1,0 +1,1 @@
+"""LDA over the episodes, for each number of events K."""
