@@ -1,0 +1,26 @@
+"""Numbers and times in the words that the terminal and the report share."""
+
+from datetime import datetime, timedelta
+
+_UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 line`, or `1,742 lines`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(length: timedelta) -> str:
+    """The two largest units of a length, such as `2 h 5 min`."""
+    seconds = int(length.total_seconds())
+    parts = []
+    for unit, size in _UNITS:
+        amount, seconds = divmod(seconds, size)
+        if amount or parts:
+            parts.append(f"{amount} {unit}" if amount else "")
+    return " ".join(parts[:2]).strip() or "0 s"
+
+
+def moment(time: datetime) -> str:
+    """A time to the minute, or to the second if it falls inside a minute."""
+    return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
