@@ -1,0 +1,63 @@
+models:
+  - name: incident_timeline
+    description: One row per occurrence of an incident, in order of time.
+    columns:
+      - name: occurrence_id
+        description: The occurrence.
+        data_tests: [unique]
+      - { name: event_id, description: The event that occurred. }
+      - { name: label, description: The event's label. }
+      - { name: start, description: When it began. }
+      - { name: end, description: When it was over; this instant is not part of it. }
+      - { name: duration_minutes, description: From start to end. }
+      - { name: messages, description: The event's own messages in this span. }
+      - { name: top_source, description: The source of most of those messages. }
+      - { name: sources, description: How many sources took part. }
+      - { name: strength, description: How far it stands out; higher is stronger. }
+      - { name: is_new, description: Whether the event had not occurred before. }
+      - { name: previous_start, description: When the event last began before this. }
+
+  - name: event_summaries
+    description: One row per event of any role.
+    columns:
+      - name: event_id
+        description: The event. It keeps its id from one fit to the next.
+        data_tests: [unique]
+      - name: role
+        description: Incident, routine or background.
+        data_tests:
+          - accepted_values:
+              arguments: { values: [incident, routine, background] }
+      - { name: label, description: "The operator's name for it, or one made from its signature." }
+      - { name: note, description: The operator's note. }
+      - { name: is_new, description: Whether the event is new. }
+      - { name: messages, description: The messages put down to it. }
+      - { name: occurrences, description: How often it occurred. }
+      - { name: first_seen, description: When it first occurred. }
+      - { name: last_seen, description: When it last occurred. }
+      - { name: total_minutes, description: The length of all its occurrences together. }
+      - { name: median_minutes, description: The length of a typical occurrence. }
+      - { name: message_types, description: The number of message types in its signature. }
+      - { name: top_template, description: The template with the largest share of its signature. }
+
+  - name: source_impact
+    description: One row per source, the most affected first.
+    columns:
+      - name: source
+        description: The device or service.
+        data_tests: [not_null]
+      - { name: messages, description: All that it logged. }
+      - { name: incidents, description: The incidents that it took part in. }
+      - { name: incidents_led, description: The incidents whose top source it was. }
+      - { name: incident_messages, description: Its messages in those that it took part in. }
+      - { name: last_incident, description: When the latest of them began. }
+
+  - name: daily_volumes
+    description: One row per UTC day with a message or an incident.
+    columns:
+      - { name: day, description: The date in UTC. }
+      - { name: messages, description: "Syslog messages and alarms, repeats included." }
+      - { name: alarms, description: How many of the messages were alarms. }
+      - { name: sources, description: How many sources logged anything. }
+      - { name: incidents, description: The incidents that began on this day. }
+      - { name: new_incidents, description: How many of them were new. }

@@ -1,0 +1,1 @@
+select source from {{ ref('source_impact') }} where incidents > 0 and messages = 0

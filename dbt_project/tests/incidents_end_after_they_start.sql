@@ -1,0 +1,1 @@
+select occurrence_id from {{ ref('incident_timeline') }} where "end" <= start
