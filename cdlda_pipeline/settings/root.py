@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from .input import InputSettings
 from .method import ModelSettings, PaperSettings, TopologySettings
+from .operation import ExecutionSettings, WindowSettings
 from .section import Section
 from .templates import TemplateSettings
 
@@ -34,6 +35,8 @@ class Settings(Section):
     topology: TopologySettings = TopologySettings()
     model: ModelSettings = ModelSettings()
     paper: PaperSettings = PaperSettings()
+    window: WindowSettings = WindowSettings()
+    execution: ExecutionSettings = ExecutionSettings()
 
     @field_validator("rounding")
     @classmethod

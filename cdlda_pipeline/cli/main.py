@@ -1,0 +1,70 @@
+"""The entry point: it finds the command, and turns what goes wrong into an exit status."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from ..errors import InputError
+from ..report.text import terminal_safe
+
+# Each has a module of its name with `add_arguments` and `run`. Only the one called is imported.
+COMMANDS = {
+    "demo": "find the faults planted in a simulated network",
+    "run": "read logs, find the events in them and print the incidents",
+    "parse": "print the messages that these files are read as",
+    "report": "write the HTML report",
+    "show": "print an event, or the raw lines of one of its occurrences",
+    "export": "print or save a table",
+    "ui": "start Dagster's UI, with the daily schedule and the file sensor",
+    "status": "show the days held, the failed checks and the model's age",
+    "label": "give an event a name, a note or a role",
+    "detect": "recognize known events in fresh logs, without retraining",
+    "prune": "remove old days from the home",
+    "compare": "compare CD-LDA with the paper's baselines on your logs",
+    "worker": "take steps from a cluster's queue",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. The status is 0 for success, 2 for a user's mistake, and else 1."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parser(words).parse_args(words)
+        status = int(arguments.run_command(arguments))
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _fail(str(error), 2)
+    except BrokenPipeError:  # as in `cdlda export messages | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        return _fail(str(error), 1)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cdlda",
+        description="Find the faults in unlabelled network logs.",
+        epilog="Start with `cdlda demo`, or with `cdlda run PATH` on your own logs.",
+    )
+    parser.add_argument("--version", action="version", version=version("cdlda-pipeline"))
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=description)
+        if name in words[:1]:
+            module = importlib.import_module(f".{name}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(run_command=module.run)
+    return parser
+
+
+def _fail(message: str, status: int) -> int:
+    print("cdlda:", "\n".join(map(terminal_safe, message.split("\n"))), file=sys.stderr)
+    return status

@@ -1,0 +1,140 @@
+"""The home: where each thing lies in it, and what it remembers."""
+
+import json
+import os
+import tempfile
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from ..settings import Settings
+from ..settings.loading import given_values, validate_settings
+from .atomic import locked, write_text
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+FORMAT_VERSION = 1
+DEFAULT_HOME = Path(".cdlda")
+DEMO_HOME = Path(".cdlda-demo")
+
+
+class Home:
+    """The folder that holds all state. It need not exist yet; one of a newer format is refused."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path).expanduser().resolve()
+        self.spool_path = self.path / "spool"
+        self.days_path = self.path / "days"
+        self.window_path = self.path / "window"
+        self.checks_path = self.path / "checks"
+        self.staging_path = self.path / "staging"
+        self.dbt_path = self.path / "dbt"
+        self.dagster_path = self.path / "dagster"
+        self.registry_path = self.path / "known_events.parquet"
+        self.labels_path = self.path / "labels.json"
+        self.warehouse_path = self.path / "warehouse.duckdb"
+        self.report_path = self.path / "report.html"
+        self._record_path = self.path / "home.json"
+        self._record()
+
+    @classmethod
+    def find(cls, path: str | Path | None = None) -> "Home":
+        """The home named here or by CDLDA_HOME; else the default, or the demo's if it is alone."""
+        only_demo = DEMO_HOME.is_dir() and not DEFAULT_HOME.is_dir()
+        return cls(cls.named(path) or (DEMO_HOME if only_demo else DEFAULT_HOME))
+
+    @staticmethod
+    def named(path: str | Path | None = None) -> str | Path | None:
+        """The folder that the user asked for, if any."""
+        return path or os.environ.get("CDLDA_HOME")
+
+    @property
+    def exists(self) -> bool:
+        """Whether anything was ever run here."""
+        return self._record_path.is_file()
+
+    @property
+    def inputs(self) -> list[str]:
+        """The files, folders and globs that it reads."""
+        return list(self._record()["inputs"])
+
+    @property
+    def settings(self) -> Settings:
+        """The settings of the last run."""
+        return validate_settings(self._record()["settings"])
+
+    def create(self) -> None:
+        """Make the folder a home, if it is none yet."""
+        if self.exists:
+            return
+        swept = (self.spool_path, self.days_path, self.window_path, self.staging_path)
+        if any(folder.exists() for folder in swept) and not self.exists:
+            raise InputError(f"{self.path} holds other data. Give --home a folder of its own.")
+        try:
+            self.remember([], Settings())
+        except (FileExistsError, FileNotFoundError, NotADirectoryError, PermissionError) as error:
+            raise InputError(f"Cannot make a home at {self.path}: {error.strerror}.") from None
+
+    def require(self) -> None:
+        """Refuse a folder in which nothing was ever run."""
+        if not self.exists:
+            raise InputError(f"{self.path} is no home yet. Start with `cdlda run PATH`.")
+
+    def remember(self, inputs: Sequence[str], settings: Settings) -> None:
+        """Add to the inputs, and replace the settings."""
+        record = {
+            "format": FORMAT_VERSION,
+            "inputs": list(dict.fromkeys([*self.inputs, *inputs])),
+            "settings": given_values(settings),
+        }
+        write_text(self._record_path, json.dumps(record, indent=2) + "\n")
+
+    def lock(
+        self, name: str, *, shared: bool = False, wait: bool = True
+    ) -> AbstractContextManager[bool]:
+        """One of the home's locks, by name."""
+        return locked(self.path / "locks" / name, shared=shared, wait=wait)
+
+    def in_use(self) -> AbstractContextManager[bool]:
+        """While this is held, no superseded file is swept away."""
+        return self.lock("files", shared=True)
+
+    def connect(self) -> "DuckDBPyConnection":
+        """A read-only connection to the published warehouse, which never blocks a run."""
+        import duckdb  # here, since `cdlda parse` needs none
+
+        self.require()
+        if not self.warehouse_path.exists():
+            raise InputError(f"{self.path} holds no results yet. Run `cdlda run` first.")
+        connection = duckdb.connect(self.warehouse_path, read_only=True, config=duckdb_config())
+        connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
+        # The views over Parquet look here first, so that a moved or copied home reads its own.
+        connection.execute("set variable cdlda_home = ?", [str(self.path)])
+        return connection
+
+    def _record(self) -> dict[str, Any]:
+        if not self.exists:
+            return {"inputs": [], "settings": {}}
+        try:
+            record = json.loads(self._record_path.read_bytes())
+            if record["format"] <= FORMAT_VERSION:
+                return {"inputs": list(record["inputs"]), "settings": dict(record["settings"])}
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{self._record_path} is damaged: {error!r}.") from None
+        raise InputError(
+            f"The home {self.path} has format version {record['format']}, which is newer than "
+            f"this release's {FORMAT_VERSION}. Upgrade cdlda-pipeline, or use another --home."
+        )
+
+
+def duckdb_config() -> dict[str, Any]:
+    """DuckDB fetches no extension, and spills large sorts to the folder for temporary files."""
+    spill = Path(tempfile.gettempdir()) / f"cdlda-duckdb-{os.getpid()}"
+    return {
+        "autoinstall_known_extensions": False,
+        "memory_limit": "2GB",
+        "temp_directory": str(spill),
+    }
