@@ -1,10 +1,32 @@
 """Settings for change points and LDA."""
 
+import re
+from datetime import datetime
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from .section import Section
+
+MAX_K = 500
+_K_RANGE = re.compile(r"(\d+)(?:\s*(?:\.\.\.?|-|:|to)\s*(\d+))?|\[\s*(\d+)\s*,\s*(\d+)\s*\]")
+
+
+class CompareSettings(Section):
+    """How `cdlda compare` runs the paper's Algorithms B and C."""
+
+    start: datetime | None = Field(None, description="Compare from this time on (UTC if no zone).")
+    end: datetime | None = Field(None, description="Compare up to this time (UTC if no zone).")
+    bayesian: bool = Field(True, description="Whether to run Algorithm B.")
+    max_messages: int = Field(200_000, ge=1, description="Algorithm B refuses more messages.")
+    merge_distance: float = Field(
+        0.2, ge=0, le=1, description="Algorithm B merges signatures within this TV distance."
+    )
+    slot_minutes: float = Field(5.0, gt=0, description="The length of Algorithm C's time slots.")
+    min_messages: int = Field(5, ge=1, description="Algorithm C leaves out rarer message types.")
+    edge_distance: float = Field(
+        0.6, ge=0, lt=1, description="Algorithm C links message types within this Jaccard distance."
+    )
 
 
 class PaperSettings(Section):
@@ -13,6 +35,13 @@ class PaperSettings(Section):
     alpha: float = Field(0.01, gt=0, le=0.5, description="Least share of messages in an episode.")
     delta: float = Field(0.1, ge=0, description="Least distance across a change point.")
     eta: float = Field(0.1, gt=0, lt=1, description="Share of an episode that an event must pass.")
+    metric: Literal["l1", "l2", "unbiased_l2", "jensen_shannon", "hellinger"] = Field(
+        "l1", description="The distance between the mixes of messages on the two sides of a split."
+    )
+    time_weight: float = Field(
+        1.0, ge=0, description="Weight of the change in mean inter-arrival time, in minutes."
+    )
+    compare: CompareSettings = Field(CompareSettings(), description="For `cdlda compare`.")
 
 
 class TopologySettings(Section):
@@ -25,9 +54,36 @@ class TopologySettings(Section):
 class ModelSettings(Section):
     """How LDA is fitted and K is chosen."""
 
-    k: int | str | None = Field(None, description="A number, or a range to cross-validate.")
-    engine: Literal["gibbs", "variational", "spectral"] | None = None
+    k: int | str | None = Field(
+        None, description="The number of events, or a range such as 2..20 to cross-validate."
+    )
+    engine: Literal["gibbs", "variational", "spectral", "hdp"] | None = Field(
+        None, description="How LDA is fitted; hdp also chooses K. Unset: the method's own way."
+    )
+    iterations: int | None = Field(
+        None, ge=1, description="Sweeps or passes that an engine makes. Unset: the engine's own."
+    )
+    folds: int | None = Field(
+        None, ge=2, description="Folds of cross-validation. Unset: 10 (paper) or 5 (adaptive)."
+    )
+    fold_order: Literal["random", "interleaved"] = Field(
+        "random", description="How the paper's cross-validation deals episodes into folds."
+    )
     seed: int = Field(0, ge=0, description="Seed of every random choice.")
+
+    @field_validator("k", mode="before")
+    @classmethod
+    def _one_spelling(cls, k: object) -> int | str | None:
+        if k is None:
+            return None
+        match = _K_RANGE.fullmatch(str(list(k) if isinstance(k, tuple) else k).strip())
+        if not match:
+            raise ValueError("give a number of events such as 8, or a range such as 2..20")
+        ends = [int(end) for end in match.groups() if end]
+        first, last = ends[0], ends[-1]
+        if not first <= last <= MAX_K:
+            raise ValueError(f"a range runs upwards, and K is at most {MAX_K}")
+        return first if first == last else f"{first}..{last}"
 
     @property
     def ks(self) -> tuple[int, ...] | None:
@@ -36,3 +92,7 @@ class ModelSettings(Section):
             return None
         first, _, last = str(self.k).partition("..")
         return tuple(range(int(first), int(last or first) + 1))
+
+    def fold_count(self, method: str) -> int:
+        """The number of folds in force under this method."""
+        return self.folds or (10 if method == "paper" else 5)
