@@ -1,1 +1,6 @@
 """Files of syslog lines and alarms become messages and rejects."""
+
+from .content import open_content
+from .files import find_files
+
+__all__ = ["find_files", "open_content"]

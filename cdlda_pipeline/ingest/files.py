@@ -1,0 +1,113 @@
+"""Which files a user means, and what their names say."""
+
+import glob
+import logging
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from .content import open_content
+from .lines import SAMPLE_BYTES, is_binary
+
+PARQUET_MAGIC, ZIP_MAGIC = b"PAR1", b"PK\x03\x04"
+
+_log = logging.getLogger(__name__)
+
+_NO_LOG = re.compile(
+    r"(?:licen[cs]e|readme|copying|notice|changelog)(?:\.txt)?|(?:[bwu]tmp|lastlog|faillog)\b.*"
+    r"|~\$.*|.*\.(?:md|rst|html?|pdf|docx|pptx|png|jpe?g|svg|ya?ml|toml|ini|cfg|conf|py|sh)",
+    re.IGNORECASE,
+)
+_TWO_COLUMNS = re.compile(rb"(?:[^\s,;:]+[,;][^\s,;:]+\r?\n)+[^\n]*")
+_SUFFIXES = re.compile(
+    r"(?:\.(?:gz|bz2|xz|zstd?|log|txt|raw|out|old|[ct]sv|jsonl?|ndjson|parquet|xlsx)"
+    r"|(?:^|[-_.])(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d(?:[-_T]?\d+)?)$",
+    re.IGNORECASE,
+)
+_NO_DEVICE = re.compile(
+    r"(?:messages?|syslog|logs?|logging|logfile|show[-_ ]log(?:ging)?|alarms?|events?|current"
+    r"|auth|kern|daemon|debug|secure|user|local\d|\d{0,4}|\d{4}-\d\d)",
+    re.IGNORECASE,
+)
+
+
+def find_files(paths: Sequence[str | Path]) -> list[Path]:
+    """The files that these files, folders and globs stand for, each once, in a stable order.
+
+    What a folder holds besides logs is left out with a warning. A file that is named is always kept.
+    """
+    found: dict[Path, Path] = {}
+    for given in paths:
+        for path in _expand(os.path.expanduser(given)):
+            for file in _logs_under(path) if path.is_dir() else [path]:
+                found.setdefault(file.resolve(), file)
+    return list(found.values())
+
+
+def _expand(given: str) -> list[Path]:
+    matches = [given] if os.path.exists(given) else sorted(glob.glob(given, recursive=True))
+    if not matches:
+        raise InputError(f"{given}: no such file or folder")
+    for match in matches:
+        if not os.path.isdir(match) and not os.path.isfile(match):
+            raise InputError(f"{match} is no regular file; save what it gives to a file first")
+    return [Path(match) for match in matches]
+
+
+def _logs_under(folder: Path) -> Iterator[Path]:
+    if (folder / "home.json").exists():
+        return
+    try:
+        entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be read: {error.strerror}") from None
+    for path in entries:
+        if path.is_dir():
+            if not folder.resolve().is_relative_to(path.resolve()):  # a link back up never ends
+                yield from _logs_under(path)
+        elif reason := _why_no_log(path):
+            _log.warning("Left out %r: %s.", str(path), reason)
+        else:
+            yield path
+
+
+def _why_no_log(path: Path) -> str | None:
+    if not path.is_file():
+        return "it is no regular file"
+    if _NO_LOG.fullmatch(path.name):
+        return "by its name it is no log"
+    with open_content(path) as content:
+        sample = content.read(SAMPLE_BYTES)
+    if sample.startswith(PARQUET_MAGIC) or (sample.startswith(ZIP_MAGIC) and b"xl/" in sample):
+        return None
+    if path.suffix.lower() != ".xlsx" and is_binary(sample):
+        return "it is not text"
+    if _TWO_COLUMNS.fullmatch(sample) and not re.search(rb"(?i)time|date|\d{10}", sample[:200]):
+        return "it is a table of two columns and no time, such as a topology"
+    return None
+
+
+def source_of(path: Path) -> str:
+    """The source of lines that name none: the file's name or, if that is generic, its folder's."""
+    name = _stem(path.name)
+    folders = (folder.name for folder in path.absolute().parents)
+    if not _NO_DEVICE.fullmatch(name):
+        return _printable(name)
+    return _printable(next((f for f in folders if not _NO_DEVICE.fullmatch(_stem(f))), path.name))
+
+
+def _stem(name: str) -> str:
+    """A name without the endings of format, compression and rotation."""
+    while True:
+        if address := re.match(r"\d+(?:\.\d+){3}(?=$|[-_.])", name):
+            return address[0]
+        shorter = re.sub(r"\.\d{1,3}$", "", _SUFFIXES.sub("", name))
+        if shorter == name:
+            return name
+        name = shorter
+
+
+def _printable(name: str) -> str:
+    return os.fsencode(name).decode(errors="replace")

@@ -1,0 +1,147 @@
+"""A file's content as blocks of whole lines in clean UTF-8."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from .content import Content
+
+BLOCK_BYTES = 4 << 20
+SAMPLE_BYTES = 64 << 10
+MAX_LINE_BYTES = 1 << 20  # a longer line is rejected
+HOPELESS_LINE_BYTES = 32 << 20  # a longer line stops the run
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WINDOWS_1252 = {  # by the code point that "surrogateescape" gives to a stray byte
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
+_NULS = re.compile(rb"\0+")
+_NUL_BEFORE_RECORD = re.compile(rb"(?<=[^\n])\0(?=[^\n\0]{0,60}\d:\d\d:\d\d)")
+_CONTROL = re.compile(rb"[\x01-\x07\x0e-\x1a\x1c-\x1e]")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Whole lines, each ended by a line feed."""
+
+    data: bytes
+    ends: np.ndarray  # where each line feed is
+    numbers: np.ndarray  # each line's number in the file
+    cut_off: bool = False  # the last line is where a damaged archive ends
+    notes: tuple[str, ...] = ()
+
+    @property
+    def starts(self) -> np.ndarray:
+        """Where each line begins."""
+        return np.concatenate([[0], self.ends + 1])[:-1]
+
+
+def find_encoding(sample: bytes, setting: str | None) -> str:
+    """A byte-order mark decides, then the setting, then the zero bytes of unmarked UTF-16."""
+    for mark, encoding in _MARKS:
+        if sample.startswith(mark):
+            return encoding
+    if setting:
+        return codecs.lookup(setting).name
+    even, odd = sample[0:2000:2], sample[1:2000:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
+            return encoding
+    return "utf-8"
+
+
+def is_binary(sample: bytes, encoding: str | None = None) -> bool:
+    """Whether a file that begins so is no text. A log may hold a few runs of NULs."""
+    if find_encoding(sample, encoding) != "utf-8":
+        return False
+    odd = len(_CONTROL.findall(sample)) + len(_NULS.findall(sample)) - sample.count(b"\n")
+    return odd > 4 + 0.03 * (len(sample) - sample.count(0))
+
+
+def read_blocks(
+    content: Content, encoding: str | None, starts_record: Callable[[bytes], object]
+) -> Iterator[Block]:
+    """Cut the content into blocks. Each begins a record, so that none is split between two."""
+    rest, first = b"", 1
+    for piece, is_last in _utf8_pieces(content, encoding):
+        data = rest + piece
+        if b"\0" in data:
+            data = _NULS.sub(b"\0", data)
+        if len(data) - data.rfind(b"\n") > HOPELESS_LINE_BYTES:
+            raise InputError(
+                f"line {first + data.count(10)} is longer than {HOPELESS_LINE_BYTES >> 20} MiB, "
+                f"and the limit for a line is {MAX_LINE_BYTES >> 20} MiB. Is this a log?"
+            )
+        cut = len(data) if is_last else _last_record(data, starts_record)
+        data, rest = data[:cut], data[cut:]
+        if data:
+            block = _block(data, first, cut_off=is_last and content.damaged)
+            first = int(block.numbers[-1]) + 1
+            yield block
+
+
+def _utf8_pieces(content: Content, setting: str | None) -> Iterator[tuple[bytes, bool]]:
+    piece = content.read(BLOCK_BYTES)
+    encoding = find_encoding(piece, setting)
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    piece, ends_with_cr = piece.removeprefix(codecs.BOM_UTF8), None
+    while piece:
+        following = content.read(BLOCK_BYTES)
+        if encoding != "utf-8":
+            piece = decoder.decode(piece, final=not following).encode()
+        if ends_with_cr is None:
+            ends_with_cr = piece.count(b"\r", 0, SAMPLE_BYTES) > 0 and b"\n" not in piece[:-1]
+        yield (
+            piece.replace(b"\r", b"\n") if ends_with_cr and b"\r\n" not in piece else piece,
+            (not following),
+        )
+        piece = following
+
+
+def _last_record(data: bytes, starts_record: Callable[[bytes], object]) -> int:
+    """Where the last record begins, or else the last, unfinished line."""
+    whole = end = data.rfind(b"\n") + 1
+    while end and whole - end < MAX_LINE_BYTES:
+        start = data.rfind(b"\n", 0, end - 1) + 1
+        if starts_record(data[start:end]):
+            return start
+        end = start
+    return whole
+
+
+def _block(data: bytes, first: int, cut_off: bool) -> Block:
+    cut_off = cut_off and not data.endswith(b"\n")
+    data, notes = _valid_utf8(data if data.endswith(b"\n") else data + b"\n")
+    if b"\0" not in data:
+        ends = _line_feeds(data)
+        return Block(data, ends, np.arange(first, first + len(ends)), cut_off, notes)
+    # A crash leaves half a line, NULs and the next record: two lines with one number.
+    data = _NUL_BEFORE_RECORD.sub(b"\n\0\0", data)
+    is_second = np.array([line.startswith(b"\0\0") for line in data.split(b"\n")[:-1]])
+    data = re.sub(rb"(?m)^\0+", b"", data).replace(b"\0", b" ")
+    return Block(data, _line_feeds(data), first - 1 + np.cumsum(~is_second), cut_off, notes)
+
+
+def _line_feeds(data: bytes) -> np.ndarray:
+    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+
+
+def _valid_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
+    try:
+        if not data.isascii():
+            data.decode()
+    except UnicodeDecodeError:
+        note = "Bytes that are not UTF-8 were read as Windows-1252; else set input.encoding."
+        text = data.decode(errors="surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda c: _WINDOWS_1252[ord(c[0])], text).encode(), (note,)
+    return data, ()
