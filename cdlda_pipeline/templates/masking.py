@@ -1,0 +1,264 @@
+"""The byte loop that masks whatever is a variable by its looks alone.
+
+A text is a row of words and gaps. A word is a run of ASCII letters, digits and the punctuation
+that occurs inside names, numbers and paths. It is either copied or replaced by one byte, `MASK`.
+"""
+
+import string
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numba.extending import register_jitable
+
+from ..kernels import kernel
+
+MASK = 1
+MAX_SHAPE_BYTES = 2000
+_MAX_WORD_BYTES = 120
+# Up to here the interpreter is done sooner than the compiler.
+_INTERPRETED_BYTES = 400_000
+
+_Bytes = Any  # an array when compiled, else a memoryview, which the interpreter indexes faster
+
+_LOWER, _UPPER, _DIGIT, _NOT_HEX, _DOT, _SLASH, _DASH, _UNDERSCORE, _SIGN, _MASKED = (
+    1 << bit for bit in range(10)
+)
+_LETTER = _LOWER | _UPPER
+_WORD = (1 << 10) - 1
+_BLANK, _JOINER, _IN_URL = 1 << 10, 1 << 11, 1 << 12
+_SPACE, _NEWLINE, _COLON, _PERCENT, _OPEN_SQUARE, _OPEN_ROUND, _CLOSE_ROUND = b" \n:%[()"
+
+
+def _byte_classes() -> np.ndarray:
+    classes = np.zeros(256, np.int64)
+    for flag, members in {
+        _LOWER: string.ascii_lowercase,
+        _UPPER: string.ascii_uppercase,
+        _DIGIT: string.digits,
+        _NOT_HEX: string.ascii_lowercase[6:] + string.ascii_uppercase[6:],
+        _DOT: ".",
+        _SLASH: "/\\",
+        _DASH: "-",
+        _UNDERSCORE: "_",
+        _SIGN: "%+~$",
+        _MASKED: "@" + chr(MASK),
+        _BLANK: "".join(chr(code) for code in range(33) if code != MASK),
+        _JOINER: " ,:.#|*",
+        _IN_URL: ":?&=#*",
+    }.items():
+        classes[list(members.encode())] |= flag
+    return classes
+
+
+def _packed(words: str) -> np.ndarray:
+    """Words of up to seven bytes as numbers, for `_is_among`."""
+    return np.array([int.from_bytes(word.encode()) for word in words.split()], np.int64)
+
+
+_CLASSES = _byte_classes()
+_CALENDAR = _packed("mon tue wed thu fri sat sun jan feb mar apr may jun jul aug sep oct nov dec")
+_DOMAINS = _packed("com net org edu gov mil int info biz arpa local lan corp home example cloud")
+_TERMS = _packed("ipv4 ipv6 md5 ssh2 2way ospfv2 ospfv3 ikev1 ikev2")
+_CODE_FIELDS = _packed("logid")
+
+
+@register_jitable
+def _is_among(text: _Bytes, start: int, end: int, words: np.ndarray) -> bool:
+    if end - start > 7:
+        return False
+    packed = 0
+    for at in range(start, end):
+        packed = packed << 8 | text[at] | 32
+    found = False
+    for word in words:
+        found |= word == packed
+    return found
+
+
+@register_jitable
+def _count(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
+    total = 0
+    for at in range(start, end):
+        total += classes[text[at]] & flag != 0
+    return total
+
+
+@register_jitable
+def _find(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
+    while start < end and not classes[text[start]] & flag:
+        start += 1
+    return start
+
+
+@register_jitable
+def _skip(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
+    while start < end and classes[text[start]] & flag:
+        start += 1
+    return start
+
+
+@register_jitable
+def _is_mnemonic(
+    text: _Bytes, classes: _Bytes, start: int, end: int, flags: int, after: int
+) -> bool:
+    if text[start] == _PERCENT:  # %LINK-3-UPDOWN, %%01IFNET/4/IF_STATE
+        return flags & _LETTER != 0 and flags & (_DASH | _SLASH | _UNDERSCORE) != 0
+    if not classes[text[start]] & _UPPER or flags & _DOT or end - start < 8:
+        return False
+    if not flags & (_LOWER | _DASH | _SLASH):  # L2ALD_MAC_LIMIT_REACHED
+        ends_well = after == _COLON or classes[text[end - 1]] & _UPPER != 0
+        digits = _count(text, classes, start, end, _DIGIT)
+        return flags & _UNDERSCORE != 0 and ends_well and digits <= 3
+    second = _skip(text, classes, start, end, _UPPER | _DIGIT | _UNDERSCORE) + 1
+    if second + 2 >= end or not classes[text[second - 1]] & (_DASH | _SLASH):
+        return False
+    if classes[text[second]] & _DIGIT:  # ASA-6-302014:
+        return text[second + 1] == text[second - 1] and after == _COLON
+    third = _skip(text, classes, second, end, _UPPER) + 1  # SVCMGR-MINOR-sapStatusChanged-2203
+    is_named = third - second > 4 and third < end and classes[text[third]] & _LETTER != 0
+    return is_named and flags & _LOWER != 0 and _count(text, classes, start, end, _DASH) == 3
+
+
+@register_jitable
+def _is_identifier(text: _Bytes, classes: _Bytes, start: int, end: int, flags: int) -> bool:
+    """Whether a word's digit belongs to its spelling, as in IPv6, l2tpd and ext4_lookup."""
+    if flags & ~(_LETTER | _DIGIT | _NOT_HEX | _UNDERSCORE) or not flags & _NOT_HEX:
+        return False
+    if _is_among(text, start, end, _TERMS):
+        return True
+    digit = _find(text, classes, start, end, _DIGIT)
+    return start < digit < end - 2 and _count(text, classes, digit, end, _DIGIT) == 1
+
+
+@register_jitable
+def _is_host(text: _Bytes, classes: _Bytes, start: int, end: int) -> bool:
+    label = end
+    while not classes[text[label - 1]] & _DOT:
+        label -= 1
+    is_country = end - label == 2 and _count(text, classes, start, end, _DOT) > 1
+    return is_country or _is_among(text, label, end, _DOMAINS)
+
+
+@register_jitable
+def _address_end(text: _Bytes, classes: _Bytes, start: int, stop: int) -> int:
+    """Where the MAC or IPv6 address at `start` ends; `start` if there is none."""
+    end, colons = start, 0
+    while True:
+        group = _skip(text, classes, end, stop, _LETTER | _DIGIT)
+        if group - end > 4 or _count(text, classes, end, group, _NOT_HEX):
+            return end - 1 if colons > 2 else start
+        if group + 1 >= stop or text[group] != _COLON:
+            return group if colons > 1 else start
+        end, colons = group + 1, colons + 1
+
+
+@register_jitable
+def _variable_end(
+    text: _Bytes, classes: _Bytes, first: int, start: int, end: int, stop: int, flags: int
+) -> int:
+    """Where the variable that starts with the word at `start` ends; `start` if it is none."""
+    after = text[end] if end < stop else _SPACE
+    second = text[end + 1] if end + 1 < stop else _SPACE
+    if end - start > _MAX_WORD_BYTES or flags & _MASKED:
+        return end
+    is_tag = after == _OPEN_SQUARE or (after == _COLON and not flags & _DIGIT and second == _SPACE)
+    if start == first and is_tag and flags & _NOT_HEX:
+        return start
+    if flags & (_DIGIT | _SLASH) and _is_mnemonic(text, classes, start, end, flags, after):
+        return start
+    is_path = flags & _SLASH and end - start > 1 and classes[text[start]] & _SLASH
+    is_path = is_path or (flags & _SLASH and _count(text, classes, start, end, _SLASH) > 1)
+    if is_path or (after == _COLON and classes[second] & _SLASH and _is_scheme(text, start, end)):
+        last = _skip(text, classes, end, stop, _WORD | _IN_URL) if flags & _LETTER else end
+        while last > end and classes[text[last - 1]] & _JOINER:
+            last -= 1
+        return last
+    if after == _COLON and not flags & _NOT_HEX and end - start <= 4:
+        address_end = _address_end(text, classes, start, stop)
+        if address_end > end:
+            return address_end
+    if flags & _DIGIT:
+        is_call = after == _OPEN_ROUND and second == _CLOSE_ROUND and flags & _NOT_HEX
+        is_code = start - first > 5 and _is_among(text, start - 6, start - 1, _CODE_FIELDS)
+        is_kept = is_call or is_code or _is_identifier(text, classes, start, end, flags)
+        return start if is_kept else end
+    if flags & _LETTER and not flags & _NOT_HEX and end - start > 5:
+        return end
+    if flags & _DOT:
+        has_port = after == _COLON and classes[second] & _DIGIT
+        return end if has_port or _is_host(text, classes, start, end) else start
+    is_date = end - start == 3 and flags & _UPPER and not classes[second] & _LOWER
+    return end if is_date and _is_among(text, start, end, _CALENDAR) else start
+
+
+@register_jitable
+def _is_scheme(text: _Bytes, start: int, end: int) -> bool:
+    """Whether the word before ":/" is a drive or a URL's scheme, and not a field's name."""
+    return end - start == 1 or (end + 2 < len(text) and text[end + 2] == text[end + 1])
+
+
+@kernel
+def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _Bytes) -> None:
+    size = 0
+    for row in range(len(offsets) - 1):
+        stop = offsets[row + 1]
+        at = first = _skip(text, classes, offsets[row], stop, _BLANK)
+        begin = size
+        run = -1  # where the last mask ends, while only joiners have followed it
+        while at < stop and text[at] != _NEWLINE:
+            byte = text[at]
+            if size - begin >= MAX_SHAPE_BYTES and byte & 0xC0 != 0x80:
+                break
+            if not classes[byte] & (_WORD ^ _DOT):
+                at += 1
+                if classes[byte] & _BLANK:
+                    if out[size - 1] == _SPACE:
+                        continue
+                    byte = _SPACE
+                if not classes[byte] & _JOINER:
+                    run = -1
+                out[size] = byte
+                size += 1
+                continue
+            start, flags = at, 0
+            while at < stop:
+                flag = classes[text[at]] & _WORD
+                if flag == 0:
+                    break
+                if flag == _DOT and (at + 1 == stop or not classes[text[at + 1]] & (_WORD ^ _DOT)):
+                    break
+                out[size + at - start] = text[at]
+                flags |= flag
+                at += 1
+            end = start
+            if flags != _LOWER | _NOT_HEX or (at < stop and text[at] == _COLON):
+                end = _variable_end(text, classes, first, start, at, stop, flags)
+            if end == start:
+                size += at - start
+                run = -1
+            elif run < 0:
+                out[size] = MASK
+                at, size, run = end, size + 1, size + 1
+            else:
+                at, size = end, run
+        if size > begin and out[size - 1] == _SPACE:
+            size -= 1
+        ends[row + 1] = size
+
+
+def mask_variables(texts: pa.LargeStringArray) -> pa.LargeStringArray:
+    """Each text's first line, with single spaces and `MASK` for each run of variables."""
+    _, offset_buffer, text_buffer = texts.buffers()
+    offsets = np.frombuffer(offset_buffer, np.int64)[texts.offset :][: len(texts) + 1].copy()
+    text = np.frombuffer(text_buffer or b"", np.uint8)[: offsets[-1]]
+    text.flags.writeable = False  # numba would compile once more for a writeable array
+    out = np.empty(offsets[-1] - offsets[0], np.uint8)
+    ends = np.zeros(len(offsets), np.int64)
+    arguments = (text, offsets, _CLASSES, out, ends)
+    compiler: Any = _mask
+    if len(out) > _INTERPRETED_BYTES or compiler.signatures:
+        _mask(*arguments)
+    else:
+        compiler.py_func(*(array.data for array in arguments))
+    return pa.LargeStringArray.from_buffers(len(texts), pa.py_buffer(ends), pa.py_buffer(out))

@@ -1,0 +1,65 @@
+"""What each word's spelling and neighbours say about whether it may be a variable."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .vocabulary import DESCRIBING, NAMING, STATE, VERB
+from .words import Words, matches
+
+# How many different values must be seen in one place to make it a variable.
+FEW, SEVERAL, MANY = 2, 4, 12
+_RECORD_FIELDS = 4
+
+
+@dataclass(frozen=True)
+class Roles:
+    """One entry for each word."""
+
+    is_open: np.ndarray  # may become a variable: no state, mnemonic or program
+    is_value: np.ndarray  # stands where programs print values, or looks like one
+    needs: np.ndarray  # FEW, SEVERAL or MANY
+
+
+def find_roles(words: Words) -> Roles:
+    """Judge each word within its own shape."""
+    is_first = words.position == 0
+    is_program = is_first & words.before_gap(r"^\[")
+    is_fixed = _holds_state(words.spellings)[words.word] | words.is_mnemonic | is_program
+    is_open = words.is_literal & ~is_fixed
+
+    is_quoted = words.spelled("^[\"']")
+    is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:"))
+    is_assigned = words.after_gap("=$|^ = $") & ~is_key
+    is_described = _is_described(words)
+    is_named = words.follows(words.spelled(f"(?i)^{NAMING}$")) & words.after_gap("^(?: |=|: ?)$")
+    is_verb = words.spelled(VERB)
+    in_record = is_assigned & (words.total(is_assigned) >= _RECORD_FIELDS)
+    is_value = is_quoted | words.spelled(r"\w\w\.\w\w|\d") | in_record | (is_named & ~is_verb)
+    is_value &= ~is_key & ~is_described
+
+    is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
+    is_wording = is_key | is_described | is_verb | is_symbol | _opens_sentence(words)
+    needs = np.select([is_value, is_wording], [FEW, MANY], SEVERAL).astype(np.int8)
+    return Roles(is_open, is_value & is_open, needs)
+
+
+def _holds_state(spellings: pa.Array) -> np.ndarray:
+    """Whether a word or a part of it is a state, as in linkDown and SCREEN_OFF."""
+    last_label = pc.replace_substring_regex(spellings, r"^[\w.-]*\.", "")
+    parts = pc.replace_substring_regex(last_label, "([a-z])([A-Z])", r"\1 \2")
+    return matches(pc.ascii_lower(parts), f"(?:^|[^a-z]){STATE}(?:$|[^a-z])")
+
+
+def _is_described(words: Words) -> np.ndarray:
+    """The words in "reason X" and in "state changed from X to Y"."""
+    has_state = words.total(words.spelled("(?i)stat(?:e|us)$|^transition")) > 0
+    is_step = words.follows(words.spelled("^(?:from|to)$")) | words.after_gap("->")
+    return words.follows(words.spelled(f"(?i)^{DESCRIBING}$")) | (has_state & is_step)
+
+
+def _opens_sentence(words: Words) -> np.ndarray:
+    """The first word of a text, and the first after a tag such as "sshd[12]: "."""
+    return (words.position == 0) | (words.after_gap(": ") & (words.position < 5))

@@ -1,0 +1,50 @@
+"""What the miner knows of how programs write, as RE2 patterns."""
+
+VARIABLE = "<*>"
+
+
+def _any_of(words: str) -> str:
+    return "(?:" + "|".join(words.split()) + ")"
+
+
+# Words that say how something stands or ended. They are never variables.
+STATE = _any_of("""
+    up down on off true false yes no not non ok okay good bad high low full half empty idle busy
+    start(?:s|ed|ing|up)? stop(?:s|ped|ping)? paus(?:e|ed|ing) resum(?:e|ed|ing) restart(?:ed|ing)?
+    suspend(?:ed|ing)? running shut(?:down|ting)? begin end(?:ed)? finished (?:in)?completed?
+    rais(?:e|ed|ing) clear(?:ed|ing)? (?:un|re)?set (?:de)?assert(?:ed)? rising falling above below
+    open(?:ed|ing)? clos(?:e|ed|ing) (?:en|dis)abl(?:e|ed|ing) (?:dis|re)?connect(?:ed|ing)?
+    (?:in|de)?activ(?:e|ate|ated|ating) passive standby master slave primary secondary backup
+    (?:on|off)line (?:un)?reachable (?:un)?available (?:un)?healthy (?:ab)?normal (?:in)?valid
+    (?:un)?stable ready alive dead present absent missing found lost loss restored recovered
+    fail(?:s|ed|ing|ure)? (?:un)?success(?:ful|fully)? succeeded passed error fault(?:y)? degraded
+    accept(?:ed)? reject(?:ed)? refused permit(?:ted)? allow(?:ed)? den(?:y|ied) drop(?:ped)? granted
+    (?:un)?block(?:ed|ing) forwarding learning listening discarding (?:un)?locked
+    add(?:ed|ing)? remov(?:e|ed|ing|al) insert(?:ed|ion)? creat(?:e|ed|ing) delet(?:e|ed|ing)
+    (?:at|de)tach(?:ed)? (?:un)?plugged (?:un)?mounted (?:un)?loaded (?:un|de)?registered
+    join(?:ed)? leave left enter(?:ed|ing)? exit(?:ed|ing)? acquired? released? established
+    log(?:in|out|on|off) in out inbound outbound sent received expired timeout exceeded
+    critical major minor warning (?:in|de)creased (?:un)?synchroni[sz]ed wake sleep
+    get post put patch head
+""")
+# A verb's form suggests a state that the list above lacks.
+VERB = r"^[A-Za-z][a-z]{2,}(?:ed|ing|[ai]ble)$"
+# What follows these words describes the message, and is seldom a name.
+DESCRIBING = _any_of(
+    "state status reason cause action event result severity level error is was now"
+)
+# What follows these words is a name.
+NAMING = _any_of("""
+    user username account host hostname vrf interface service instance policy group tunnel
+    neighbou?r peer node server domain zone pool volume profile ssid vlan file directory queue
+    table database job rule list customer tenant device
+""")
+MNEMONIC = r"^(?:%.*[A-Za-z]|[A-Z][A-Z0-9_]*[-/](?:\d[-/]|[A-Z]{4,}-.*-\d+$)|\d+$)"
+# A mnemonic only near the start of a text: further on, names are spelled like this too.
+LEADING_MNEMONIC = r"^[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+$"
+
+UNIT = _any_of("""
+    [KMGTP]i?B [kKMG]bps kB B [Bb]ytes? [mun]?s m?secs? (?:milli|micro|nano)?seconds? mins? minutes?
+    hours? days? weeks? years? [AP]M UTC GMT [A-Z][SD]T [CEW]ES?T
+""")
+USER_FIELD = _any_of("[Uu]ser(?:_?[Nn]ame)? USER ruser logname acct")

@@ -1,0 +1,115 @@
+"""Shapes as flat arrays of words, so that no Python loop runs per shape."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from . import vocabulary
+from .vocabulary import UNIT, USER_FIELD, VARIABLE
+
+_V = r"<\*>"
+_NAME = r"[\w%$~+/\\\x{80}-\x{10FFFF}]+"
+_WORD = rf"{_V}|\"[^\"]{{1,200}}\"|'[^']{{1,200}}'|{_NAME}(?:[-.']+{_NAME})*"
+_CUT = "\x1f"  # level one has turned every control code into a space
+
+# Each rule makes one variable of several words. They apply in this order.
+_FOLDS = (
+    (rf"\b({USER_FIELD} ?= ?)(?:\"[^\"]+\"|'[^']+'|[\w.$-]+)", rf"\1{VARIABLE}"),
+    (rf"<?{_V} {UNIT}\b", VARIABLE),
+    (rf"{_V}(?: \({_V}\)| \(\)| \[{_V}\]| \*\*+)+|\*\*+ {_V}", VARIABLE),
+    (rf"{_V}(?:(?:[ ,:/-]+|[ ]?-+> ?|', u?'|\", ?\"){_V})+", VARIABLE),
+)
+
+
+def fold_variables(shapes: pa.Array) -> pa.Array:
+    """Join a number with its unit, a value with its aside, and the items of a list."""
+    encoded = shapes.dictionary_encode()
+    folded = encoded.dictionary
+    for pattern, replacement in _FOLDS:
+        folded = pc.replace_substring_regex(folded, pattern, replacement)
+    return folded.take(encoded.indices)
+
+
+def matches(texts: pa.Array, pattern: str) -> np.ndarray:
+    """Whether the pattern occurs in each text."""
+    return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
+
+
+@dataclass(frozen=True)
+class Words:
+    """The words of all shapes in a row, each with the gap before it.
+
+    A quoted string is one word. Each shape ends in an empty word, which carries its last gap.
+    """
+
+    word: np.ndarray  # indexes `spellings`, whose first is the variable
+    gap: np.ndarray  # indexes `gaps`
+    starts: np.ndarray  # where each shape's words start, and at last their number
+    spellings: pa.Array
+    gaps: pa.Array
+
+    @classmethod
+    def split(cls, shapes: pa.Array) -> "Words":
+        """Split one shape or more."""
+        marked = pc.replace_substring_regex(shapes, _WORD, rf"{_CUT}\0{_CUT}")
+        parts = pc.split_pattern(pc.utf8_replace_slice(marked, 2**30, 2**30, _CUT), _CUT)
+        flat = parts.flatten()
+        variable = pa.array([VARIABLE], flat.type)
+        words = pa.concat_arrays([variable, flat.take(np.arange(1, len(flat), 2))])
+        word = words.dictionary_encode()
+        gap = flat.take(np.arange(0, len(flat), 2)).dictionary_encode()
+        starts = parts.offsets.to_numpy() // 2
+        codes = word.indices.to_numpy()[1:]
+        return cls(codes, gap.indices.to_numpy(), starts, word.dictionary, gap.dictionary)
+
+    def join(self, masked: np.ndarray) -> pa.Array:
+        """The shapes again, with variables for the masked words."""
+        words = self.spellings.take(np.where(masked, 0, self.word))
+        nothing = pa.scalar("", words.type)
+        pairs = pc.binary_join_element_wise(self.gaps.take(self.gap), words, nothing)
+        return pc.binary_join(pa.LargeListArray.from_arrays(self.starts, pairs), nothing)
+
+    @cached_property
+    def shape(self) -> np.ndarray:
+        """The shape that each word is in."""
+        return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
+
+    @cached_property
+    def position(self) -> np.ndarray:
+        """How many words of its shape come before each word."""
+        return (np.arange(len(self.word)) - self.starts[self.shape]).astype(np.int32)
+
+    @cached_property
+    def is_literal(self) -> np.ndarray:
+        """Neither a variable nor a shape's end."""
+        return (self.word != 0) & self.spelled(".")
+
+    @cached_property
+    def is_mnemonic(self) -> np.ndarray:
+        """A vendor's name for the message."""
+        leads = self.spelled(vocabulary.LEADING_MNEMONIC) & (self.position < 4)
+        return self.spelled(vocabulary.MNEMONIC) | leads
+
+    def spelled(self, pattern: str) -> np.ndarray:
+        """Whether the pattern occurs in each word."""
+        return matches(self.spellings, pattern)[self.word]
+
+    def after_gap(self, pattern: str) -> np.ndarray:
+        """Whether the pattern occurs in the gap before each word."""
+        return matches(self.gaps, pattern)[self.gap]
+
+    def before_gap(self, pattern: str) -> np.ndarray:
+        """Whether the pattern occurs in the gap after each word."""
+        return np.roll(self.after_gap(pattern), -1)
+
+    def follows(self, flags: np.ndarray, distance: int = 1) -> np.ndarray:
+        """Whether the word so far before each word, in the same shape, is flagged."""
+        return np.roll(flags, distance) & (self.position >= distance)
+
+    def total(self, values: np.ndarray) -> np.ndarray:
+        """For each word, the sum of the values in its shape."""
+        wide = np.int32 if values.dtype == bool else values.dtype
+        return np.add.reduceat(values, self.starts[:-1], dtype=wide)[self.shape]
