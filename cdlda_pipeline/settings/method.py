@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 from typing import Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from .section import Section
 
@@ -55,10 +55,12 @@ class ModelSettings(Section):
     """How LDA is fitted and K is chosen."""
 
     k: int | str | None = Field(
-        None, description="The number of events, or a range such as 2..20 to cross-validate."
+        None,
+        description="The number of events, a range such as 2..20 to cross-validate, or hdp to ask "
+        "a hierarchical Dirichlet process. Unset: the method chooses.",
     )
-    engine: Literal["gibbs", "variational", "spectral", "hdp"] | None = Field(
-        None, description="How LDA is fitted; hdp also chooses K. Unset: the method's own way."
+    engine: Literal["gibbs", "variational", "spectral"] | None = Field(
+        None, description="How LDA is fitted. Unset: the method's own way."
     )
     iterations: int | None = Field(
         None, ge=1, description="Sweeps or passes that an engine makes. Unset: the engine's own."
@@ -76,19 +78,29 @@ class ModelSettings(Section):
     def _one_spelling(cls, k: object) -> int | str | None:
         if k is None:
             return None
+        if str(k).lower() == "hdp":
+            return "hdp"
         match = _K_RANGE.fullmatch(str(list(k) if isinstance(k, tuple) else k).strip())
         if not match:
-            raise ValueError("give a number of events such as 8, or a range such as 2..20")
+            raise ValueError("give a number of events such as 8, a range such as 2..20, or hdp")
         ends = [int(end) for end in match.groups() if end]
         first, last = ends[0], ends[-1]
         if not first <= last <= MAX_K:
             raise ValueError(f"a range runs upwards, and K is at most {MAX_K}")
         return first if first == last else f"{first}..{last}"
 
+    @model_validator(mode="before")
+    @classmethod
+    def _hdp_needs_an_engine(cls, given: object) -> object:
+        """The adaptive method's own fit has its own way to K, and would ignore the HDP's."""
+        if isinstance(given, dict) and str(given.get("k")).lower() == "hdp":
+            return given | {"engine": given.get("engine") or "gibbs"}
+        return given
+
     @property
     def ks(self) -> tuple[int, ...] | None:
         """The values of K that were asked for, or None to let the method choose."""
-        if self.k is None:
+        if self.k in (None, "hdp"):
             return None
         first, _, last = str(self.k).partition("..")
         return tuple(range(int(first), int(last or first) + 1))

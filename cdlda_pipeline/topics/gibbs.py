@@ -4,9 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ..kernels import kernel
+from .priors import MIXTURE_PRIOR, SIGNATURE_PRIOR, starting_signatures
 
-MIXTURE_PRIOR = 0.1
-SIGNATURE_PRIOR = 0.01
 SWEEPS = 100
 
 
@@ -20,10 +19,19 @@ class Chain:
             matrix.indices.astype(np.uint32),
             matrix.data.astype(np.int64),
         )
-        self.events = rng.integers(k, size=matrix.data.sum(), dtype=np.uint16)
         self.by_episode = np.full((matrix.shape[0], k), MIXTURE_PRIOR)
         self.by_type = np.full((matrix.shape[1], k), SIGNATURE_PRIOR)
-        _tally(*self._cells, self.events, self.by_episode, self.by_type)
+        odds = starting_signatures(matrix, k, rng).T
+        odds /= odds.sum(axis=1, keepdims=True)
+        events = []
+        for episode in range(matrix.shape[0]):
+            cells = slice(*matrix.indptr[episode : episode + 2])
+            types = matrix.indices[cells]
+            drawn = rng.multinomial(matrix.data[cells], odds[types])
+            self.by_episode[episode] += drawn.sum(axis=0)
+            self.by_type[types] += drawn
+            events.append(np.tile(np.arange(k, dtype=np.uint16), len(types)).repeat(drawn.ravel()))
+        self.events = np.concatenate(events)
         self._by_event = self.by_type.sum(axis=0)
 
     def sweep(self) -> None:
@@ -44,24 +52,6 @@ def fit_gibbs(
         if sweep >= sweeps * 3 // 4:
             tallies += chain.by_type
     return (tallies / tallies.sum(axis=0)).T
-
-
-@kernel
-def _tally(
-    edges: np.ndarray,
-    columns: np.ndarray,
-    values: np.ndarray,
-    events: np.ndarray,
-    by_episode: np.ndarray,
-    by_type: np.ndarray,
-) -> None:
-    message = 0
-    for episode in range(len(edges) - 1):
-        for cell in range(edges[episode], edges[episode + 1]):
-            for _ in range(values[cell]):
-                by_episode[episode, events[message]] += 1
-                by_type[columns[cell], events[message]] += 1
-                message += 1
 
 
 @kernel

@@ -14,7 +14,8 @@ from .completion import completion_score, fit_mixtures, halve
 from .corpus import Corpus
 from .gibbs import SWEEPS, fit_gibbs
 from .model import Model, Plan
-from .variational import fit_variational
+from .spectral import fit_spectral
+from .variational import count_events, fit_variational
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +24,7 @@ Engine = Callable[[sparse.csr_array, int, np.random.Generator, int | None], np.n
 ENGINES: Mapping[str, Engine] = {
     "gibbs": fit_gibbs,
     "variational": fit_variational,
+    "spectral": fit_spectral,
 }
 _DEFAULT_KS = range(1, 21)
 _DRAWS_PER_CORE_MINUTE = 3e9  # roughly; it only serves a warning
@@ -38,6 +40,9 @@ def plan_paper(corpus: Corpus, settings: Settings) -> Plan:
     most = min(matrix.shape)
     if asked and asked[0] > most:
         logger.warning("model.k is cut to %d: there are no more episodes or message types", most)
+    if settings.model.k == "hdp" and most > 1:
+        with threadpool_limits(1):
+            asked = (count_events(matrix, np.random.default_rng(settings.model.seed)),)
     ks = tuple(sorted({min(k, most) for k in asked or _DEFAULT_KS}))
     _warn_if_long(int(matrix.data.sum()), len(ks), settings)
     return Plan(ks, open_ended=ks[-1] == most)
