@@ -24,7 +24,7 @@ def writing(target: Path) -> Iterator[Path]:
 def move_into_place(written: Path, target: Path) -> None:
     """Rename, once the content is on the disk. A folder that another process put there stays."""
     is_folder = written.is_dir()
-    for file in written.iterdir() if is_folder else [written]:
+    for file in filter(Path.is_file, written.iterdir()) if is_folder else [written]:
         with file.open("rb") as content:
             os.fsync(content.fileno())
     try:

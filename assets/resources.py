@@ -1,0 +1,90 @@
+"""The one resource: the home, under the settings of a run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+from dagster_duckdb import DuckDBResource
+from pydantic import Field
+
+from cdlda_pipeline.home import Home
+from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.home.folder import duckdb_config
+from cdlda_pipeline.home.publishing import publication_of, publish, staging, stamp, sweep
+from cdlda_pipeline.home.reading import files_present, read_files
+from cdlda_pipeline.home.warehouse import load_tables
+from cdlda_pipeline.home.window import Window
+from cdlda_pipeline.settings import Settings
+from cdlda_pipeline.settings.loading import override_settings
+
+
+class Pipeline:
+    """What the steps of one process share, so that the window's counts are assembled once."""
+
+    def __init__(self, home: Home, settings: Settings, inputs: list[str]) -> None:
+        self.home = home
+        self.settings = settings
+        self.has_published = False
+        self._unread = inputs
+
+    def read_inputs(self) -> None:
+        """Read what is new in the input files, once a run. Call this before `days`."""
+        read_files(self.home, files_present(self._unread), self.settings)
+        self._unread = []
+
+    @cached_property
+    def days(self) -> Days:
+        """The per-day stages."""
+        return Days(self.home, self.settings)
+
+    @cached_property
+    def window(self) -> Window:
+        """The window's stages. Only for steps that come after the run's daily assets."""
+        return Window(self.days)
+
+    @contextmanager
+    def new_warehouse(self) -> Iterator[Path]:
+        """A DuckDB file with the window's tables, published if the block ends without an error."""
+        with staging(self.home) as staged:
+            duckdb = DuckDBResource(database=str(staged), connection_config=duckdb_config())
+            with duckdb.get_connection() as connection, connection:
+                load_tables(connection, self.window)
+                stamp(connection, self.home, publication_of(self.window))
+            yield staged
+            publish(self.home, staged)
+            self.has_published = True
+
+
+class PipelineResource(dg.ConfigurableResource[Pipeline]):
+    """The home, and what the launchpad may change for one run."""
+
+    home: str = Field(description="The folder that holds all state.")
+    settings: dict[str, Any] = Field(
+        {}, description="Changes to the home's settings for this run, such as `rounding: 5min`."
+    )
+    read_inputs: bool = Field(True, description="Look for new lines in the input files first.")
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Pipeline]:
+        """Keep the home's files in place while steps run; after a publish, sweep."""
+        home = Home(self.home)
+        home.require()
+        settings = override_settings(home.settings, self.settings)
+        pipeline = Pipeline(home, settings, home.inputs if self.read_inputs else [])
+        with home.in_use(), home.lock("running", shared=True):
+            yield pipeline
+        if pipeline.has_published:
+            sweep(home)
+
+
+class NoValues(dg.ConfigurableIOManager):
+    """Steps pass no values: each finds its inputs in the home. Dagster's default would pickle."""
+
+    def handle_output(self, context: dg.OutputContext, obj: None) -> None:
+        """There is nothing to store."""
+
+    def load_input(self, context: dg.InputContext) -> None:
+        """There is nothing to load."""

@@ -1,0 +1,145 @@
+"""A day's sparse counts per source and shape, and the counts of several days put together.
+
+A day is stored as `Counts` whose `template` is the id of a shape, as text. It gets its real name
+only when days are joined, since templates are found over the whole window.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from scipy import sparse
+
+from ..counts import Counts, round_messages
+from ..ingest.spool import Piece
+from ..kernels import on_all_cores
+from ..settings import Settings
+from ..templates import is_muted
+from .arrays import load_arrays, save_arrays
+from .day_shapes import Batch, batches
+from .outputs import Output, write_facts, write_tables
+
+COUNTED_COLUMNS = ["timestamp", "source", "count", "severity"]
+
+
+def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, seconds: int) -> None:
+    """Round a day. Its `types` table also holds each type's `messages`."""
+    templated.build()
+
+    def count(batch: Batch) -> Counts:
+        shape_ids = pq.ParquetFile(templated.path(batch.name)).read(["shape_id"])["shape_id"]
+        return count_shapes(batch.read(COUNTED_COLUMNS), shape_ids, seconds)
+
+    counts = add_counts(on_all_cores(count, batches(pieces)))
+    matrix = counts.matrix
+    save_arrays(folder / "counts.npz", matrix=matrix)
+    write_tables(folder, types=counts.types.assign(messages=matrix.sum(axis=0, dtype=np.int64)))
+    write_facts(
+        folder,
+        start=counts.start,
+        buckets=counts.n_buckets,
+        cells=matrix.nnz,
+        messages=int(matrix.data.sum(dtype=np.int64)),
+    )
+
+
+def read_matrix(rounded: Output) -> sparse.csr_array:
+    """A day's counts. Row 0 begins at its fact `start`; the columns are its table `types`."""
+    return load_arrays(rounded.build() / "counts.npz")["matrix"]
+
+
+def count_shapes(messages: pa.Table, shape_ids: pa.Array, seconds: int) -> Counts:
+    """Round one batch of messages."""
+    shaped = messages.select(COUNTED_COLUMNS).append_column(
+        "template", shape_ids.dictionary_encode()
+    )
+    return round_messages(shaped.to_pandas(use_threads=False), seconds)
+
+
+def add_counts(parts: Sequence[Counts]) -> Counts:
+    """The sum of counts whose times and types may overlap."""
+    types, columns = _unite([part.types for part in parts])
+    start, seconds = min(part.start for part in parts), parts[0].bucket_seconds
+    cells = [part.matrix.tocoo(copy=False) for part in parts]
+    shifts = [(part.start - start) // seconds for part in parts]
+    rows = np.concatenate([cell.row + shift for cell, shift in zip(cells, shifts, strict=True)])
+    moved = np.concatenate([new[cell.col] for cell, new in zip(cells, columns, strict=True)])
+    values = np.concatenate([cell.data for cell in cells])
+    matrix = sparse.csr_array((values, (rows, moved)), shape=(rows.max() + 1, len(types)))
+    return Counts(start, seconds, matrix, types)
+
+
+def name_types(types: pd.DataFrame, names: pd.Series, settings: Settings) -> pd.DataFrame:
+    """Replace the ids of shapes by `names`, which is indexed by them, and add `muted`."""
+    templates = names.loc[types["template"].astype(np.int64)].array
+    named = types.assign(template=templates)
+    return named.assign(muted=is_muted(named, settings))
+
+
+def join_days(
+    days: Sequence[Output], names: pd.Series, settings: Settings, span: range | None = None
+) -> Counts:
+    """The counts of these days, in order, without muted types, within a `span` of epoch seconds.
+
+    Each day goes straight into its place, so this takes little more memory than the result.
+    """
+    seconds = settings.bucket_seconds
+    types, columns = _unite([name_types(day.table("types"), names, settings) for day in days])
+    start = days[0].fact("start")
+    end = days[-1].fact("start") + days[-1].fact("buckets") * seconds
+    if span:
+        start, end = max(start, span.start // seconds * seconds), min(end, span.stop)
+    room = sum(day.fact("cells") for day in days)
+    values, indices = np.empty(room, np.int32), np.empty(room, np.int32)
+    row_cells = np.zeros(-((start - end) // seconds), np.int64)
+    used = 0
+    for day, new_columns in zip(days, columns, strict=True):
+        row = (day.fact("start") - start) // seconds
+        matrix = read_matrix(day)
+        if span:
+            matrix = matrix[max(-row, 0) : max(len(row_cells) - row, 0)]
+        matrix = _move_columns(matrix, new_columns, len(types))
+        values[used : used + matrix.nnz] = matrix.data
+        indices[used : used + matrix.nnz] = matrix.indices
+        row_cells[max(row, 0) :][: matrix.shape[0]] = np.diff(matrix.indptr)
+        used += matrix.nnz
+    filled = np.flatnonzero(row_cells)
+    first, last = (int(filled[0]), int(filled[-1])) if used else (0, -1)
+    indptr = np.concatenate([[0], np.cumsum(row_cells[first : last + 1])])
+    joined = sparse.csr_array(
+        (values[:used], indices[:used], indptr.astype(sparse.get_index_dtype(maxval=used))),
+        shape=(last + 1 - first, len(types)),
+    )
+    return Counts(start + first * seconds, seconds, joined, types)
+
+
+def rename_counts(counts: Counts, names: pd.Series, settings: Settings) -> Counts:
+    """What `join_days` does, for counts that are in memory."""
+    types, [columns] = _unite([name_types(counts.types, names, settings)])
+    matrix = _move_columns(counts.matrix.copy(), columns, len(types))
+    return Counts(counts.start, counts.bucket_seconds, matrix, types)
+
+
+def _unite(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """The sorted union of tables of types, and each type's place in it; -1 for a muted one."""
+    every = pd.concat(tables, ignore_index=True)
+    heard = every[~every["muted"]] if "muted" in every else every
+    # As an unsigned byte, "no severity" (-1) is the least severe.
+    severity = heard["severity"].astype(np.uint8).groupby([heard["source"], heard["template"]])
+    places = np.full(len(every), -1, np.int32)
+    places[heard.index] = severity.ngroup()
+    ends = np.cumsum([len(table) for table in tables])
+    return severity.min().astype(np.int8).reset_index(), np.split(places, ends[:-1])
+
+
+def _move_columns(matrix: sparse.csr_array, places: np.ndarray, width: int) -> sparse.csr_array:
+    """Add each column into its new place. This uses up `matrix`."""
+    columns = places[matrix.indices]
+    matrix.data[columns < 0] = 0
+    moved = sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], width))
+    moved.eliminate_zeros()
+    moved.sum_duplicates()
+    return moved

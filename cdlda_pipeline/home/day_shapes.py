@@ -1,0 +1,99 @@
+"""A day's messages get their shapes, a batch at a time and on all cores.
+
+The text stays in the spool's pieces. Each batch has a file with a row for each of its messages,
+in the same order: `file_id`, `line`, `timestamp`, `shape_id`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..ingest.spool import Piece
+from ..kernels import on_all_cores
+from ..settings import Settings
+from ..templates import find_shapes
+from .outputs import write_tables
+
+BATCH_ROWS = 250_000
+_RISING = ("line", "timestamp")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Row groups of one kind of message, each as a piece's path and its number there."""
+
+    name: str
+    kind: str
+    row_groups: tuple[tuple[Path, int], ...]
+
+    def read(self, columns: list[str]) -> pa.Table:
+        """These columns of the batch, with `source` as a dictionary."""
+        return pa.concat_tables(
+            pq.ParquetFile(path, read_dictionary=["source"]).read_row_group(
+                number, columns, use_threads=False
+            )
+            for path, number in self.row_groups
+        )
+
+
+def batches(pieces: Sequence[Piece]) -> list[Batch]:
+    """Cut large pieces and join small ones. The same pieces always give the same batches."""
+    groups: dict[tuple[str, int], list[tuple[Path, int]]] = {}
+    rows = 0
+    for piece in pieces:
+        metadata = pq.read_metadata(piece.path)
+        for number in range(metadata.num_row_groups):
+            groups.setdefault((piece.kind, rows // BATCH_ROWS), []).append((piece.path, number))
+            rows += metadata.row_group(number).num_rows
+    return [Batch(f"lines-{kind}-{n}", kind, tuple(each)) for (kind, n), each in groups.items()]
+
+
+def write_shapes(folder: Path, pieces: Sequence[Piece], settings: Settings) -> None:
+    """Write the batches' files, and the tables `shapes` and `sources` with their `messages`."""
+    found = on_all_cores(lambda batch: _write_batch(folder, batch, settings), batches(pieces))
+    shapes, sources = zip(*found, strict=True)
+    write_tables(
+        folder,
+        shapes=add_up_shapes(shapes),
+        sources=pd.concat(sources).groupby(["source", "kind"], as_index=False)["messages"].sum(),
+    )
+
+
+def shape_messages(
+    messages: pa.Table, kind: str, settings: Settings
+) -> tuple[pa.Array, pd.DataFrame]:
+    """Each message's shape id, and the table of `shape_id`, `shape`, `kind` and `messages`."""
+    shapes = find_shapes(messages["text"], kind, settings)
+    ids = pa.array(shapes.ids, pa.int64())
+    totals = _totals(messages.append_column("shape_id", ids), "shape_id")
+    return ids, shapes.table.to_pandas().assign(kind=kind).merge(totals, on="shape_id")
+
+
+def add_up_shapes(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One row per shape, in order of `shape_id`."""
+    by_id = pd.concat(tables).groupby("shape_id", as_index=False)
+    return by_id.agg({"kind": "first", "shape": "first", "messages": "sum"})
+
+
+def _write_batch(
+    folder: Path, batch: Batch, settings: Settings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    messages = batch.read(["file_id", *_RISING, "source", "count", "text"]).unify_dictionaries()
+    ids, shapes = shape_messages(messages, batch.kind, settings)
+    pq.write_table(
+        messages.select(["file_id", *_RISING]).append_column("shape_id", ids),
+        folder / f"{batch.name}.parquet",
+        compression="zstd",
+        use_dictionary=["file_id", "shape_id"],
+        column_encoding=dict.fromkeys(_RISING, "DELTA_BINARY_PACKED"),
+    )
+    return shapes, _totals(messages, "source").astype({"source": str}).assign(kind=batch.kind)
+
+
+def _totals(messages: pa.Table, key: str) -> pd.DataFrame:
+    summed = messages.group_by(key, use_threads=False).aggregate([("count", "sum")])
+    return summed.to_pandas().rename(columns={"count_sum": "messages"})

@@ -1,0 +1,33 @@
+"""Progress bars for the stages. They show only while a command has asked for them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.progress import Progress
+
+_shown: list[Progress] = []
+
+
+@contextmanager
+def shown_on(progress: Progress) -> Iterator[None]:
+    """Show every `task` on this display."""
+    _shown.append(progress)
+    try:
+        with progress:
+            yield
+    finally:
+        _shown.pop()
+
+
+@contextmanager
+def task(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """A piece of work. Gives the function that advances its bar."""
+    if not _shown:
+        yield lambda _: None
+        return
+    progress = _shown[-1]
+    handle = progress.add_task(description, total=total)
+    try:
+        yield lambda done: progress.advance(handle, done)
+    finally:
+        progress.remove_task(handle)

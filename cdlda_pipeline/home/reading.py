@@ -1,0 +1,29 @@
+"""Bring the spool up to date with the files that a home watches."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import InputError
+from ..ingest import find_files
+from ..ingest.spool import Spool
+from ..settings import Settings
+from .folder import Home
+from .progress import task
+
+
+def files_present(inputs: Sequence[str]) -> list[Path]:
+    """The files that remembered inputs name today. That some have rotated away is no mistake."""
+    files: list[Path] = []
+    for name in inputs:
+        with suppress(InputError):
+            files += find_files([name])
+    return list(dict.fromkeys(files))
+
+
+def read_files(home: Home, files: Sequence[Path], settings: Settings) -> None:
+    """Read what is new in these files."""
+    spool = Spool(home.spool_path)
+    if files and spool.pending(files, settings.input):
+        with task("Reading", sum(file.stat().st_size for file in files)) as advance:
+            spool.sync(files, settings.input, advance)
