@@ -14,6 +14,7 @@ from ..settings import Settings
 from ..settings.method import CompareSettings
 
 _SWEEPS = 500
+_AVERAGED_SWEEPS = 100
 
 
 @dataclass(frozen=True)
@@ -84,13 +85,16 @@ class _Messages:
         events = np.arange(len(self._types)) * k // len(self._types)
         tallies = np.zeros((self._n_types, k))
         np.add.at(tallies, (self._types, events), 1)
-        for _ in range(_SWEEPS):
+        mean = np.zeros_like(tallies)
+        for sweep in range(_SWEEPS):
             densities = special.softmax(self._log_densities(events, k), axis=1)
             _sweep(self._types, self._moments, densities, rng.random(len(events)), events, tallies)
-        sizes = tallies.sum(axis=0)
-        joint = (tallies + 1) / (sizes + self._n_types) * (sizes + 1) / (len(events) + k)
+            if sweep >= _SWEEPS - _AVERAGED_SWEEPS:
+                mean += tallies / _AVERAGED_SWEEPS
+        sizes = mean.sum(axis=0)
+        joint = (mean + 1) / (sizes + self._n_types) * (sizes + 1) / (len(events) + k)
         logs = np.log(joint)[self._types] + self._log_densities(events, k)[self._moments]
-        return tallies.T, float(special.logsumexp(logs, axis=1).mean())
+        return mean.T, float(special.logsumexp(logs, axis=1).mean())
 
     def _log_densities(self, events: np.ndarray, k: int) -> np.ndarray:
         """Moments by events: each event's Beta distribution, from its mean and variance in time."""
