@@ -1,5 +1,6 @@
 """The result of either method: events, their signatures and their occurrences."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,3 +52,37 @@ class Event:
     types: np.ndarray
     probabilities: np.ndarray
     occurrences: tuple[Occurrence, ...]
+
+
+@dataclass(frozen=True)
+class Signature:
+    """The `probabilities` of the sorted columns `types`."""
+
+    types: np.ndarray
+    probabilities: np.ndarray
+
+    @classmethod
+    def of(cls, types: np.ndarray, weights: np.ndarray) -> "Signature":
+        """Add up the weights of each type, and scale them to a sum of 1."""
+        distinct, places = np.unique(types, return_inverse=True)
+        return cls(distinct, np.bincount(places, weights) / weights.sum())
+
+    def overlap(self, other: "Signature") -> float:
+        """One minus the total variation distance."""
+        mine, theirs = self._common(other)
+        return float(np.minimum(self.probabilities[mine], other.probabilities[theirs]).sum())
+
+    def share_on(self, other: "Signature") -> float:
+        """The probability of the types that the other has too."""
+        return float(self.probabilities[self._common(other)[0]].sum())
+
+    def _common(self, other: "Signature") -> tuple[np.ndarray, np.ndarray]:
+        places = np.minimum(other.types.searchsorted(self.types), len(other.types) - 1)
+        shared = other.types[places] == self.types
+        return shared, places[shared]
+
+
+def pool(occurrences: Sequence[Occurrence]) -> Signature:
+    """The signature of these occurrences' messages together."""
+    types = np.concatenate([occurrence.types for occurrence in occurrences])
+    return Signature.of(types, np.concatenate([each.messages for each in occurrences]))

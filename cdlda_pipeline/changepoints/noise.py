@@ -1,0 +1,112 @@
+"""How much the counts vary when nothing is happening."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from ..counts import Counts
+from ..kernels import kernel
+
+_SPARED_PEAKS = 4  # a type's largest counts may be faults; only what recurs more often is noise
+_RELIABLE_CELLS = 10
+_BLOCK_SECONDS = 1800
+_BLOCKS_EACH_SIDE = 6
+_STEADYING_MESSAGES = 5.0  # added to each block, so that a sparse log has an even level
+
+
+@dataclass(frozen=True)
+class Noise:
+    """What a surprise has to exceed, with an entry per message type.
+
+    `dispersion` is variance over mean. Among many types some are always surprising by chance, so
+    naming a source costs `source_cost` nats of evidence, and a type within it `type_cost`.
+    """
+
+    dispersion: np.ndarray
+    source: np.ndarray
+    type_cost: np.ndarray
+    source_cost: float
+
+    def of(self, types: np.ndarray) -> "Noise":
+        """The entries of these types."""
+        entries = self.dispersion[types], self.source[types], self.type_cost[types]
+        return Noise(*entries, self.source_cost)
+
+
+def measure_noise(counts: Counts) -> Noise:
+    """Estimate dispersion from successive differences, which a lasting fault hardly raises."""
+    matrix = counts.matrix
+    arrays = matrix.indptr, matrix.indices, matrix.data
+    peaks = _peaks(*arrays, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
+    cells, whole, trimmed = _dispersions(*arrays, np.maximum(peaks, 1.0))
+    reliable = whole[cells >= _RELIABLE_CELLS]
+    usual = max(1.0, float(np.median(reliable))) if len(reliable) else 1.0
+    source, names = pd.factorize(counts.types["source"])
+    type_cost = np.log1p(np.bincount(source, minlength=1)[source] / 3)
+    source_cost = float(np.log1p(len(names) / 2))
+    return Noise(np.maximum(trimmed, usual), source.astype(np.int64), type_cost, source_cost)
+
+
+def slow_level(messages: np.ndarray, weights: np.ndarray, bucket_seconds: int) -> np.ndarray:
+    """The swing of the volume, per bucket and with mean 1: a running median over six hours.
+
+    `weights` says how much of the usual volume each bucket's `messages` cover.
+    """
+    block = max(1, _BLOCK_SECONDS // bucket_seconds)
+    starts = np.arange(0, max(len(messages) - block // 2, 1), block)
+    centres = (starts + np.append(starts[1:], len(messages)) - 1) / 2
+    covered = np.add.reduceat(weights, starts)
+    seen = covered >= min(0.2 * block, covered.max())
+    volume = np.add.reduceat(messages, starts)[seen] / np.maximum(covered[seen], 1e-9) * block
+    volume = np.interp(centres, centres[seen], volume)
+    size = 2 * _BLOCKS_EACH_SIDE + 1
+    # The first follows a slope to the window's edge; the second does not follow a storm there.
+    level = np.minimum(
+        ndimage.median_filter(volume, size, mode="nearest"),
+        3 * ndimage.median_filter(volume, min(size, 2 * len(volume) - 1), mode="mirror"),
+    )
+    level = np.interp(np.arange(len(messages)), centres, level + _STEADYING_MESSAGES)
+    return level / level.mean()
+
+
+@kernel
+def _peaks(
+    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, n_types: int, n_peaks: int
+) -> np.ndarray:
+    """Each type's largest counts, in rising order."""
+    peaks = np.zeros((n_types, n_peaks), np.int32)
+    for cell in range(indptr[-1]):
+        kind, value, place = types[cell], values[cell], 0
+        while place < n_peaks and peaks[kind, place] < value:
+            if place:
+                peaks[kind, place - 1] = peaks[kind, place]
+            peaks[kind, place] = value
+            place += 1
+    return peaks
+
+
+@kernel
+def _dispersions(
+    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, caps: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Per type: its cells, and sum(x[t] (x[t] - x[t - 1])) / sum(x) without and with the cap."""
+    sums = np.zeros((len(caps), 7))  # cells, last bucket + 1, last count, two pairs of sums
+    for bucket in range(len(indptr) - 1):
+        for cell in range(indptr[bucket], indptr[bucket + 1]):
+            kind, value = types[cell], float(values[cell])
+            before = sums[kind, 2] if sums[kind, 1] == bucket else 0.0
+            capped = min(value, caps[kind])
+            sums[kind, 0] += 1
+            sums[kind, 1], sums[kind, 2] = bucket + 1, value
+            sums[kind, 3] += value * (value - before)
+            sums[kind, 4] += value
+            sums[kind, 5] += capped * (capped - min(before, caps[kind]))
+            sums[kind, 6] += capped
+    whole, trimmed = np.ones(len(caps)), np.ones(len(caps))
+    for kind in range(len(caps)):
+        if sums[kind, 0]:
+            whole[kind] = sums[kind, 3] / sums[kind, 4]
+            trimmed[kind] = sums[kind, 5] / sums[kind, 6]
+    return sums[:, 0], whole, trimmed

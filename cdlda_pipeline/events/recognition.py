@@ -1,0 +1,101 @@
+"""Recognize stored events in fresh logs, without fitting anything."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..changepoints.evidence import UNSEEN
+from ..changepoints.noise import measure_noise, slow_level
+from ..counts import Counts
+from ..settings import Settings
+from ..topics.background import Background
+from .adaptive import least_nats
+from .findings import Event, Findings, Signature, pool
+from .identity import align_templates
+from .leftovers import leftover_signatures
+from .meaning import read_meaning
+from .phases import join_phases
+from .roles import role_of
+from .tables import tabulate
+from .tracking import track
+
+_TYPE = ["source", "template"]
+_HISTORY_BUCKETS = 10_000  # how much the stored rates weigh beside the fresh counts
+
+
+def recognize(
+    counts: Counts,
+    signatures: pd.DataFrame,
+    roles: pd.DataFrame,
+    background: pd.DataFrame,
+    settings: Settings,
+) -> Findings:
+    """Find the stored events' occurrences, and the bursts that none of them explains.
+
+    The arguments are a fit's `signatures`, `events` and `background`. Stored events keep their
+    `event_id`, `role` and `label`; the bursts become events with higher ids.
+    """
+    # The steady chatter is in `background`; as a signature it would claim every small rise.
+    chatter = roles.loc[roles["role"] == "background", "event_id"]
+    breadth = signatures.groupby("event_id")["source"].transform("size")
+    signatures = signatures[
+        ~(signatures["event_id"].isin(chatter) & (breadth > len(background) / 2))
+    ]
+    signatures = align_templates(signatures, counts.types["template"])
+    counts = _with_types(counts, pd.concat([background[_TYPE], signatures[_TYPE]]))
+    usual, least = _stored_background(counts, background), least_nats(counts, settings)
+    columns = signatures.merge(counts.types.reset_index(names="column"), on=_TYPE)
+    known = {
+        int(number): Signature.of(rows["column"].to_numpy(), rows["probability"].to_numpy())
+        for number, rows in columns.groupby("event_id")
+    }
+    claimed = track(counts, usual, list(known.values()), least).claimed
+    novel = leftover_signatures(counts, usual, claimed, least, _HISTORY_BUCKETS)
+    found = track(counts, usual, [*known.values(), *novel], least).occurrences
+    stored, meaning = roles.set_index("event_id"), read_meaning(counts.types)
+    events = {
+        number: Event(
+            stored.at[number, "role"], signature.types, signature.probabilities, tuple(each)
+        )
+        for (number, signature), each in zip(known.items(), found, strict=False)
+        if each
+    }
+    bursts = join_phases(found[len(known) :], meaning, counts.bucket_seconds)
+    for number, each in enumerate(bursts, max(stored.index, default=0) + 1):
+        signature = pool(each)
+        events[number] = Event(
+            role_of(each, counts, meaning), signature.types, signature.probabilities, tuple(each)
+        )
+    unexplained = round(sum(each.messages.sum() for burst in bursts for each in burst))
+    findings = tabulate(counts, events, usual, unexplained)
+    labels = findings.events["event_id"].map(stored["label"]).fillna(findings.events["label"])
+    return replace(findings, events=findings.events.assign(label=labels.astype(str)))
+
+
+def _with_types(counts: Counts, types: pd.DataFrame) -> Counts:
+    """Add empty columns for the types that these logs lack."""
+    added = pd.concat([counts.types, types.assign(severity=-1)]).drop_duplicates(_TYPE)
+    matrix = counts.matrix
+    wider = sparse.csr_array(
+        (matrix.data, matrix.indices, matrix.indptr), (counts.n_buckets, len(added))
+    )
+    return replace(counts, matrix=wider, types=added.reset_index(drop=True))
+
+
+def _stored_background(counts: Counts, background: pd.DataFrame) -> Background:
+    stored, noise = counts.types.merge(background, on=_TYPE, how="left"), measure_noise(counts)
+    rates = (
+        (stored["rate_per_minute"] * counts.bucket_seconds / 60)
+        .fillna(UNSEEN / _HISTORY_BUCKETS)
+        .to_numpy()
+    )
+    # Most types are not part of any fault, so the median one tells the time of day's level.
+    totals = counts.matrix.sum(axis=0)
+    steady = totals <= 3 * rates * counts.n_buckets + 3
+    volume = counts.matrix @ steady.astype(float)
+    level = slow_level(volume, np.ones(counts.n_buckets), counts.bucket_seconds)
+    scale = max(volume.mean() / max(rates[steady].sum(), 1e-9), 1.0)
+    dispersion = stored["dispersion"].fillna(background["dispersion"].min()).fillna(1.0).to_numpy()
+    return Background(rates * scale, level, replace(noise, dispersion=dispersion))

@@ -1,0 +1,176 @@
+"""Follow known signatures through the counts, bucket by bucket, and share out the messages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..changepoints.evidence import TOLERANCE, exposure_weight, gain, misfit
+from ..counts import Counts
+from ..topics.background import Background
+from ..topics.growth import MOST_MISFIT
+from .findings import Occurrence, Signature
+from .spans import find_spans
+
+_SWEEPS = 2
+_ITERATIONS = 10
+_LEAST_MESSAGES = 4
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Each signature's occurrences, and the counts that they take, buckets by types."""
+
+    occurrences: list[list[Occurrence]]
+    claimed: sparse.csr_array
+
+
+def track(
+    counts: Counts, background: Background, signatures: Sequence[Signature], least: float
+) -> Tracks:
+    """An event is on where its own rate adds `least` nats to whatever else is going on."""
+    cells = _Cells(counts, background, signatures)
+    events = [_Track(cells, signature) for signature in signatures]
+    for event in events:
+        event.turn_on(least)
+    for _ in range(_SWEEPS):
+        _share_out(cells, events)
+        # The weakest give way first, so that of two rivals for a burst one keeps it.
+        for event in sorted(events, key=lambda event: event.own.sum()):
+            cells.expected[event.on] -= event.own
+            event.turn_on(least)
+            event.drop_weak()
+            cells.expected[event.on] += event.own
+    _share_out(cells, events)
+    claimed = cells.counts * (1 - cells.background / cells.expected)
+    taken = claimed > 1e-9
+    return Tracks(
+        [event.occurrences() for event in events],
+        sparse.csr_array(
+            (claimed[taken], (cells.buckets[taken], cells.types[taken])), counts.matrix.shape
+        ),
+    )
+
+
+class _Cells:
+    """The non-zero cells of the signatures' types, and what all events together expect there."""
+
+    def __init__(
+        self, counts: Counts, background: Background, signatures: Sequence[Signature]
+    ) -> None:
+        self.columns = np.unique(np.concatenate([np.zeros(0, int), *(s.types for s in signatures)]))
+        matrix = counts.matrix[:, self.columns].tocsc()
+        self.indptr, self.buckets = matrix.indptr, matrix.indices
+        self.counts = matrix.data.astype(np.float64)
+        self.types = np.repeat(self.columns, np.diff(matrix.indptr))
+        self.dispersion = background.noise.dispersion
+        self.background = background.level[self.buckets] * background.rates[self.types]
+        self.expected = self.background.copy()
+
+    def of(self, types: np.ndarray) -> np.ndarray:
+        """The cells of these types, in order of time."""
+        places = np.searchsorted(self.columns, types)
+        cells = np.concatenate([np.arange(*self.indptr[place : place + 2]) for place in places])
+        return cells[np.argsort(self.buckets[cells], kind="stable")]
+
+
+class _Track:
+    """One signature: its spans, the cells that are `on` in them, and its `own` mean in each."""
+
+    def __init__(self, cells: _Cells, signature: Signature) -> None:
+        self._cells, self._signature = cells, signature
+        self._all = cells.of(signature.types)
+        self._dispersion = cells.dispersion[signature.types]
+        self._weight = float(exposure_weight(self._dispersion) @ signature.probabilities)
+        self._set_spans(np.zeros((0, 2), np.int64))
+
+    def turn_on(self, least: float) -> None:
+        """Find the spans afresh, given the others."""
+        cells, mine = self._cells, self._all
+        places = np.searchsorted(self._signature.types, cells.types[mine])
+        others = np.maximum(cells.expected[mine], cells.background[mine])
+        self._set_spans(
+            find_spans(
+                cells.buckets[mine],
+                cells.counts[mine],
+                TOLERANCE * others,
+                self._signature.probabilities[places],
+                self._dispersion[places],
+                self._weight,
+                least,
+            )
+        )
+        others = np.maximum(cells.expected[self.on], cells.background[self.on])
+        for _ in range(_ITERATIONS // 2):
+            self.update(others + self.own)
+
+    def update(self, expected: np.ndarray) -> None:
+        """One step of EM for the rate in each bucket, given the total mean of the cells."""
+        claimed = self._cells.counts[self.on] * self.own / expected
+        self.own = np.bincount(self._slots, claimed)[self._slots] * self._shares
+
+    def drop_weak(self) -> None:
+        """Drop the spans that hold a few messages only, or whose messages are another event's."""
+        cells = self._cells
+        others = np.maximum(cells.expected[self.on], cells.background[self.on])
+        messages = self._per_span(cells.counts[self.on] * self.own / (others + self.own))
+        fits = misfit(messages, self._signature.probabilities, self._dispersion) < MOST_MISFIT
+        kept = fits & (messages.sum(axis=1) > _LEAST_MESSAGES - 0.5)
+        own = self.own[kept[self._span]]
+        self._set_spans(self._spans[kept])
+        self.own = own
+
+    def occurrences(self) -> list[Occurrence]:
+        """The spans with their messages."""
+        cells = self._cells
+        counts, expected = cells.counts[self.on], cells.expected[self.on]
+        claimed = counts * self.own / expected
+        messages = self._per_span(claimed)
+        others = np.maximum(expected - self.own, cells.background[self.on])
+        dispersion = self._dispersion[self._places]
+        nats = gain(counts, others, expected, dispersion) + self.own * exposure_weight(dispersion)
+        strengths = self._per_span(nats).sum(axis=1) - self._weight * messages.sum(axis=1)
+        firsts = np.repeat(self._spans[:, 1:] - 1, messages.shape[1], axis=1)
+        sure = claimed > 0.5
+        np.minimum.at(firsts, (self._span[sure], self._places[sure]), cells.buckets[self.on][sure])
+        return [
+            Occurrence(
+                int(start),
+                int(end),
+                self._signature.types[row > 0],
+                row[row > 0],
+                first[row > 0],
+                strength,
+            )
+            for (start, end), row, first, strength in zip(
+                self._spans, messages, firsts, strengths, strict=True
+            )
+            if row.sum() >= 1 and strength > 0
+        ]
+
+    def _set_spans(self, spans: np.ndarray) -> None:
+        buckets = self._cells.buckets[self._all]
+        edges_passed = np.searchsorted(spans.ravel(), buckets, side="right")
+        inside = edges_passed % 2 == 1
+        self._spans, self._span, self.on = spans, edges_passed[inside] // 2, self._all[inside]
+        self._slots = np.cumsum(np.diff(buckets[inside], prepend=-1) > 0)
+        self._places = np.searchsorted(self._signature.types, self._cells.types[self.on])
+        self._shares = self._signature.probabilities[self._places]
+        self.own = np.bincount(self._slots, self._cells.counts[self.on])[self._slots] * self._shares
+
+    def _per_span(self, values: np.ndarray) -> np.ndarray:
+        """Sum values of the cells that are on, spans by types."""
+        shape = len(self._spans), len(self._signature.types)
+        flat = np.bincount(self._span * shape[1] + self._places, values, shape[0] * shape[1])
+        return flat.reshape(shape)
+
+
+def _share_out(cells: _Cells, events: Sequence[_Track]) -> None:
+    """Fit the rates of all events together."""
+    on = np.concatenate([np.zeros(0, int), *(event.on for event in events)])
+    for iteration in range(_ITERATIONS + 1):
+        for event in events if iteration else ():
+            event.update(cells.expected[event.on])
+        own = np.concatenate([np.zeros(0), *(event.own for event in events)])
+        cells.expected = cells.background + np.bincount(on, own, len(cells.counts))

@@ -1,0 +1,102 @@
+"""The adaptive method's LDA: a range of K that extends itself, and its cross-validation."""
+
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import sparse
+
+from ..counts import Counts
+from ..settings import Settings
+from .background import estimate_background, least_evidence
+from .corpus import Corpus
+from .factors import Factors, held_out_score, refit
+from .growth import Growth
+from .model import Model, Plan
+from .slices import Sample, sample, slice_corpus
+
+logger = logging.getLogger(__name__)
+
+# Every K at first, then steps of a sixth, which keeps the number of fits small.
+_DEFAULT_KS = (*range(24), *np.geomspace(24, 200, 14).round().astype(int).tolist())
+_POLISH_ITERATIONS = 10
+
+
+def plan_adaptive(counts: Counts, corpus: Corpus, settings: Settings) -> Plan:
+    """Grow a model on all the data and one on each fold's training part; keep them at each K."""
+    n_folds = settings.model.fold_count(settings.method)
+    starts = slice_corpus(counts, corpus, *estimate_background(counts, corpus), n_folds)
+    asked = settings.model.ks or _DEFAULT_KS
+    least = 0.0 if settings.model.ks else least_evidence(counts.n_buckets)
+    follows = np.diff(starts["episodes"], prepend=-2) == 1
+    whole = _grow(sample(starts, _training(n_folds, n_folds)), follows, asked, least)
+    ks = tuple(sorted({min(k, max(whole)) for k in asked}))
+    if settings.model.ks and ks[-1] < asked[0]:
+        logger.warning("model.k is cut to %d: nothing is left for another event to explain", ks[-1])
+    for fold in range(n_folds + 1):
+        path = (
+            whole
+            if fold == n_folds
+            else _grow(sample(starts, _training(fold, n_folds)), follows, ks, least)
+        )
+        starts[f"start_{fold}"] = np.vstack(
+            [_pack(k, path[max(n for n in path if n <= k)]) for k in ks]
+        )
+    return Plan(ks, starts, open_ended=ks[-1] < asked[-1])
+
+
+def fit_adaptive(corpus: Corpus, plan: Plan, k: int) -> Model:
+    """Fit all `k` events together from where growth left them, and score each fold."""
+    starts, n_folds = plan.starts, plan.starts["watched"].shape[1]
+    n_types = corpus.matrix.shape[1]
+    scores = [
+        held_out_score(_polish(starts, fold, k), sample(starts, [fold]), n_types)
+        for fold in range(n_folds)
+    ]
+    factors, episodes = _polish(starts, n_folds, k), starts["episodes"]
+    lengths = np.diff(corpus.bounds)[episodes] / corpus.matrix.sum(axis=1)[episodes]
+    signatures = sparse.coo_array(factors.signatures)
+    mixtures = sparse.coo_array(factors.rates * lengths[:, np.newaxis])
+    return Model(
+        k,
+        sparse.csr_array(
+            (signatures.data, (signatures.row, starts["types"][signatures.col])), (k, n_types)
+        ),
+        sparse.csr_array(
+            (mixtures.data, (episodes[mixtures.row], mixtures.col)), (corpus.matrix.shape[0], k)
+        ),
+        np.array(scores),
+    )
+
+
+def _training(fold: int, n_folds: int) -> list[int]:
+    """The folds but this one; `n_folds` itself stands for all the data."""
+    return [other for other in range(n_folds) if other != fold]
+
+
+def _grow(
+    data: Sample, follows: np.ndarray, ks: tuple[int, ...], least: float
+) -> dict[int, sparse.coo_array]:
+    """For each K that growth passed: events by episodes and types, rates beside signatures."""
+    path = {}
+    for factors in Growth(data, follows, ks[-1]).models(least):
+        path[len(factors.signatures)] = sparse.coo_array(
+            np.hstack([factors.rates.T, factors.signatures])
+        )
+    return path
+
+
+def _pack(k: int, start: sparse.coo_array) -> np.ndarray:
+    return np.column_stack([np.full(start.nnz, k), start.row, start.col, start.data])
+
+
+def _polish(starts: Mapping[str, np.ndarray], fold: int, k: int) -> Factors:
+    data = sample(starts, _training(fold, starts["watched"].shape[1]))
+    n_episodes, n_types = data.matrix.shape
+    packed = starts[f"start_{fold}"]
+    _, events, columns, values = packed[packed[:, 0] == k].T
+    both = np.zeros((k, n_episodes + n_types))
+    both[events.astype(int), columns.astype(int)] = values
+    factors = Factors(both[:, :n_episodes].T.copy(), both[:, n_episodes:].copy())
+    refit(factors, data, np.arange(k), np.arange(n_episodes), _POLISH_ITERATIONS)
+    return factors
