@@ -17,7 +17,6 @@ from .resources import Pipeline
 _daily_asset = partial(
     dg.asset,
     partitions_def=DAYS,
-    backfill_policy=dg.BackfillPolicy.single_run(),
     group_name="days",
     kinds={"parquet"},
 )

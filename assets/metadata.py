@@ -24,14 +24,19 @@ def column_schema(**columns: tuple[str, str]) -> dict[str, dg.TableSchema]:
 
 
 def describe(table: pd.DataFrame, rows: int | None = None) -> dict[str, object]:
-    """The row count, which is the table's unless it is given, and the first rows as inert text."""
-    cells = [table.columns, *table.head(PREVIEW_ROWS).itertuples(index=False)]
-    lines = [" | ".join(markdown_safe(str(cell)[:PREVIEW_WIDTH]) for cell in row) for row in cells]
-    lines.insert(1, " | ".join(["---"] * len(table.columns)))
+    """The row count, which is the table's unless it is given, and the first rows."""
     return {
         "dagster/row_count": len(table) if rows is None else rows,
-        "preview": dg.MetadataValue.md("\n".join(f"| {line} |" for line in lines)),
+        "preview": markdown(table.head(PREVIEW_ROWS)),
     }
+
+
+def markdown(table: pd.DataFrame) -> dg.MetadataValue:
+    """A table whose cells stay text."""
+    cells = [table.columns, *table.itertuples(index=False)]
+    lines = [" | ".join(markdown_safe(str(cell)[:PREVIEW_WIDTH]) for cell in row) for row in cells]
+    lines.insert(1, " | ".join(["---"] * len(table.columns)))
+    return dg.MetadataValue.md("\n".join(f"| {line} |" for line in lines))
 
 
 def likelihood_plot(scores: pd.DataFrame) -> dg.MetadataValue:

@@ -4,7 +4,6 @@ They are dynamic, so that a day that arrives late, or from years ago, can be mat
 reloading the code, and old logs bring no thousands of empty days between then and now.
 """
 
-import os
 from collections.abc import Iterable
 from datetime import date
 
@@ -18,7 +17,7 @@ def register_days(instance: dg.DagsterInstance, days: Iterable[date]) -> None:
     """Add partitions for these days, and keep the list in order of time."""
     known = list(instance.get_dynamic_partitions(NAME))
     wanted = sorted({*known, *(day.isoformat() for day in days)})
-    in_place = len(os.path.commonprefix([known, wanted]))
+    in_place = next((n for n, key in enumerate(known) if key != wanted[n]), len(known))
     # Dagster only appends. Moving a key keeps its history, but would upset a range under way.
     if known[in_place:] and not is_busy(instance):
         for key in known[in_place:]:

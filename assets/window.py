@@ -156,3 +156,6 @@ def event_occurrences(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeRes
         return {**describe(shown[columns]), "events": len(events)}
 
     return _result(results, summary)
+
+
+ASSETS = (template_catalog, episode_corpus, lda_models, selected_model, event_occurrences)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ..errors import InputError
+from ..home.failure import RunError
 from ..report.text import terminal_safe
 
 # Each has a module of its name with `add_arguments` and `run`. Only the one called is imported.
@@ -41,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `cdlda export messages | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
+    except (OSError, RunError) as error:
         return _fail(str(error), 1)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)

@@ -17,6 +17,9 @@ class CheckRecord:
     passed: bool
     detail: str
 
+    def __str__(self) -> str:
+        return f"check {self.name} of {self.asset}: {self.detail}"
+
 
 def record_check(home: Home, record: CheckRecord) -> None:
     """Keep this result in place of the check's last one."""

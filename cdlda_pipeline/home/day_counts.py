@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.parquet as pq
 from scipy import sparse
 
@@ -22,8 +21,6 @@ from .arrays import load_arrays, save_arrays
 from .day_shapes import Batch, batches
 from .outputs import Output, write_facts, write_tables
 
-COUNTED_COLUMNS = ["timestamp", "source", "count", "severity"]
-
 
 def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, seconds: int) -> None:
     """Round a day. Its `types` table also holds each type's `messages`."""
@@ -31,9 +28,11 @@ def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, secon
 
     def count(batch: Batch) -> Counts:
         shape_ids = pq.ParquetFile(templated.path(batch.name)).read(["shape_id"])["shape_id"]
-        return count_shapes(batch.read(COUNTED_COLUMNS), shape_ids, seconds)
+        messages = batch.read(["timestamp", "source", "count", "severity"])
+        shaped = messages.append_column("template", shape_ids.dictionary_encode())
+        return round_messages(shaped.to_pandas(use_threads=False), seconds)
 
-    counts = add_counts(on_all_cores(count, batches(pieces)))
+    counts = _add_up(on_all_cores(count, batches(pieces)))
     matrix = counts.matrix
     save_arrays(folder / "counts.npz", matrix=matrix)
     write_tables(folder, types=counts.types.assign(messages=matrix.sum(axis=0, dtype=np.int64)))
@@ -51,15 +50,7 @@ def read_matrix(rounded: Output) -> sparse.csr_array:
     return load_arrays(rounded.build() / "counts.npz")["matrix"]
 
 
-def count_shapes(messages: pa.Table, shape_ids: pa.Array, seconds: int) -> Counts:
-    """Round one batch of messages."""
-    shaped = messages.select(COUNTED_COLUMNS).append_column(
-        "template", shape_ids.dictionary_encode()
-    )
-    return round_messages(shaped.to_pandas(use_threads=False), seconds)
-
-
-def add_counts(parts: Sequence[Counts]) -> Counts:
+def _add_up(parts: Sequence[Counts]) -> Counts:
     """The sum of counts whose times and types may overlap."""
     types, columns = _unite([part.types for part in parts])
     start, seconds = min(part.start for part in parts), parts[0].bucket_seconds
@@ -114,13 +105,6 @@ def join_days(
         shape=(last + 1 - first, len(types)),
     )
     return Counts(start + first * seconds, seconds, joined, types)
-
-
-def rename_counts(counts: Counts, names: pd.Series, settings: Settings) -> Counts:
-    """What `join_days` does, for counts that are in memory."""
-    types, [columns] = _unite([name_types(counts.types, names, settings)])
-    matrix = _move_columns(counts.matrix.copy(), columns, len(types))
-    return Counts(counts.start, counts.bucket_seconds, matrix, types)
 
 
 def _unite(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarray]]:

@@ -63,16 +63,6 @@ def write_shapes(folder: Path, pieces: Sequence[Piece], settings: Settings) -> N
     )
 
 
-def shape_messages(
-    messages: pa.Table, kind: str, settings: Settings
-) -> tuple[pa.Array, pd.DataFrame]:
-    """Each message's shape id, and the table of `shape_id`, `shape`, `kind` and `messages`."""
-    shapes = find_shapes(messages["text"], kind, settings)
-    ids = pa.array(shapes.ids, pa.int64())
-    totals = _totals(messages.append_column("shape_id", ids), "shape_id")
-    return ids, shapes.table.to_pandas().assign(kind=kind).merge(totals, on="shape_id")
-
-
 def add_up_shapes(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One row per shape, in order of `shape_id`."""
     by_id = pd.concat(tables).groupby("shape_id", as_index=False)
@@ -83,15 +73,18 @@ def _write_batch(
     folder: Path, batch: Batch, settings: Settings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     messages = batch.read(["file_id", *_RISING, "source", "count", "text"]).unify_dictionaries()
-    ids, shapes = shape_messages(messages, batch.kind, settings)
+    found = find_shapes(messages["text"], batch.kind, settings)
+    messages = messages.append_column("shape_id", pa.array(found.ids, pa.int64()))
     pq.write_table(
-        messages.select(["file_id", *_RISING]).append_column("shape_id", ids),
+        messages.select(["file_id", *_RISING, "shape_id"]),
         folder / f"{batch.name}.parquet",
         compression="zstd",
         use_dictionary=["file_id", "shape_id"],
         column_encoding=dict.fromkeys(_RISING, "DELTA_BINARY_PACKED"),
     )
-    return shapes, _totals(messages, "source").astype({"source": str}).assign(kind=batch.kind)
+    shapes = found.table.to_pandas().merge(_totals(messages, "shape_id"), on="shape_id")
+    sources = _totals(messages, "source").astype({"source": str})
+    return shapes.assign(kind=batch.kind), sources.assign(kind=batch.kind)
 
 
 def _totals(messages: pa.Table, key: str) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The stages that run per day: shapes, counts and change points."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from ..changepoints import MARGIN_SECONDS, day_change_points
 from ..counts import Counts
 from ..errors import InputError
-from ..ingest.spool import Piece, Spool
+from ..ingest.spool import Spool
 from ..settings import Settings
 from ..templates import shape_settings
 from .day_counts import join_days, write_counts
@@ -31,10 +31,7 @@ class Days:
         self.home = home
         self.settings = settings
         self.spool = Spool(home.spool_path)
-        self.pieces: Mapping[date, Sequence[Piece]] = {
-            day: sorted(pieces, key=lambda piece: (piece.kind, piece.file_id, piece.digest))
-            for day, pieces in sorted(self.spool.days().items())
-        }
+        self.pieces = self.spool.days()
         self._shape_settings = shape_settings(settings)
 
     def folder(self, day: date) -> Path:

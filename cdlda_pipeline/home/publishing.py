@@ -17,15 +17,12 @@ from .atomic import move_into_place, remove
 from .check_log import blocking_failures
 from .days import Days
 from .dbt import project_version
+from .failure import RunError
 from .folder import Home, duckdb_config
 from .labels import read_labels
 from .outputs import code_version, fingerprint
 from .warehouse import apply_labels, load_checks
 from .window import Window
-
-
-class PublishError(RuntimeError):
-    """The new results were held back, so the previous ones stand."""
 
 
 class Publication(BaseModel, frozen=True):
@@ -110,8 +107,8 @@ def stage_relabelled(home: Home, staged: Path) -> None:
 def publish(home: Home, staged: Path) -> None:
     """Put a staged warehouse in place, with the checks' results, unless a blocking one failed."""
     if failures := blocking_failures(home):
-        reasons = "; ".join(f"{each.name} of {each.asset}: {each.detail}" for each in failures)
-        raise PublishError(f"A blocking check failed, so nothing was published. {reasons}")
+        reasons = "; ".join(map(str, failures))
+        raise RunError(f"Nothing was published, because of the {reasons}")
     with duckdb.connect(staged, config=duckdb_config()) as connection:
         load_checks(connection, home)
         connection.execute("checkpoint")

@@ -37,7 +37,7 @@ def load_tables(connection: DuckDBPyConnection, window: Window) -> None:
     }
     for name, output in outputs.items():
         _create(connection, name, output.table(name.removeprefix("state.")))
-    files = window.days.spool.files().sort_values("file")
+    files = window.days.spool.files()
     sources = [window.days.templated(day).table("sources").assign(day=day) for day in window.held]
     _create(connection, "files", files)
     _create(connection, "daily_sources", pd.concat(sources)[["day", "source", "kind", "messages"]])
@@ -89,7 +89,7 @@ def _insert(connection: DuckDBPyConnection, table: str, rows: list[tuple]) -> No
 
 
 def _create(connection: DuckDBPyConnection, name: str, table: pd.DataFrame) -> None:
-    rows = pa.Table.from_pandas(table, preserve_index=False)
+    rows = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
     # An empty column of objects has no type of its own.
     fields = [f.with_type(pa.string()) if pa.types.is_null(f.type) else f for f in rows.schema]
     connection.from_arrow(rows.cast(pa.schema(fields))).create(name)

@@ -23,7 +23,12 @@ def load_settings(
     values = _read_toml(config) if config else given_values(remembered or Settings())
     for pair in pairs:
         values = _with_pair(values, pair)
-    return validate_settings(values)
+    settings = validate_settings(values)
+    if edges := settings.topology.edges:  # to be found again from any folder
+        beside_config = config.parent / edges if config else Path(edges)
+        found = beside_config if beside_config.exists() else Path(edges).expanduser()
+        return override_settings(settings, {"topology.edges": str(found.absolute())})
+    return settings
 
 
 def override_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:

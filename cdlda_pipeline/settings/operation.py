@@ -20,3 +20,6 @@ class ExecutionSettings(Section):
         "embedded", description="In one process, or on Celery workers."
     )
     days_per_run: int = Field(7, ge=1, description="On a cluster, the most days in one run.")
+    retry_seconds: int = Field(
+        3600, ge=1, description="On a cluster, when a step whose worker is gone goes to another."
+    )

@@ -1,0 +1,68 @@
+"""Steps on many machines: Dagster's Celery executor, with Redis between it and the workers.
+
+The two addresses hold passwords, so Dagster is only ever given the names of their variables.
+"""
+
+import os
+from importlib.util import find_spec
+
+import dagster as dg
+
+from cdlda_pipeline.errors import InputError
+from cdlda_pipeline.home import Home
+
+BROKER_URL = "CDLDA_BROKER_URL"
+DATABASE_URL = "CDLDA_DATABASE_URL"
+
+
+def is_cluster(home: Home) -> bool:
+    """Whether the home's settings select the cluster."""
+    return home.settings.execution.mode == "cluster"
+
+
+def most_days_per_run(home: Home) -> int | None:
+    """On a cluster a range is cut into several runs, so that the workers share its days."""
+    return home.settings.execution.days_per_run if is_cluster(home) else None
+
+
+def require_cluster() -> None:
+    """Say what is missing for a cluster, if anything is."""
+    if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
+        raise InputError("A cluster needs the extra: install cdlda-pipeline[cluster].")
+    if unset := [name for name in (BROKER_URL, DATABASE_URL) if not os.environ.get(name)]:
+        raise InputError(
+            f"A cluster needs {' and '.join(unset)} in the environment. "
+            "To run on this machine alone, use --set execution.mode=embedded."
+        )
+
+
+def executor(home: Home) -> dg.ExecutorDefinition:
+    """One process, in which imports and the window's counts are paid for once; or Celery."""
+    if not is_cluster(home):
+        return dg.in_process_executor
+    from dagster_celery import celery_executor
+
+    return celery_executor.configured(
+        {"broker": {"env": BROKER_URL}, "backend": {"env": BROKER_URL}}, name="celery"
+    )
+
+
+def work(home: Home, name: str | None) -> None:
+    """Take steps from the queue, one at a time, until stopped."""
+    require_cluster()
+    from dagster_celery.make_app import make_app
+    from dagster_celery.tasks import create_task
+
+    os.environ["CDLDA_HOME"] = str(home.path)
+    app = make_app({"broker": os.environ[BROKER_URL], "backend": os.environ[BROKER_URL]})
+    app.conf.update(
+        # A step leaves the queue only when it is done, so one whose worker dies is handed out again.
+        task_acks_late=True,
+        task_reject_on_worker_lost=True,
+        broker_transport_options={"visibility_timeout": home.settings.execution.retry_seconds},
+        worker_prefetch_multiplier=1,
+        accept_content=["json"],
+    )
+    create_task(app)
+    hostname = f"{name or f'cdlda-{os.getpid()}'}@%h"
+    app.worker_main(["worker", "--concurrency=1", "--loglevel=warning", f"--hostname={hostname}"])

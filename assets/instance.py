@@ -1,0 +1,72 @@
+"""The Dagster instance in the home."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import yaml
+
+from cdlda_pipeline.home import Home
+from cdlda_pipeline.home.atomic import writing
+
+from .cluster import DATABASE_URL, is_cluster, require_cluster
+
+COMMAND_TAG = "cdlda/command"
+_STARTING_SECONDS = 30
+_CONFIG: dict[str, Any] = {
+    "telemetry": {"enabled": False},
+    "nux": {"enabled": False},
+    "compute_logs": {
+        "module": "dagster._core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    },
+    "run_monitoring": {"enabled": True, "free_slots_after_run_end_seconds": 60},
+    "retention": {"sensor": {"purge_after_days": {"skipped": 1, "failure": 30, "success": 30}}},
+    # One run already uses all of a machine's cores.
+    "concurrency": {"runs": {"max_concurrent_runs": 1}},
+}
+_CLUSTER_CONFIG: dict[str, Any] = {
+    "storage": {"postgres": {"postgres_url": {"env": DATABASE_URL}}},
+    "concurrency": {"runs": {"max_concurrent_runs": 16}},
+}
+
+
+def instance_folder(home: Home) -> Path:
+    """The instance's `DAGSTER_HOME`. Its `dagster.yaml` is written once and may then be edited."""
+    cluster = is_cluster(home)
+    if cluster:
+        require_cluster()
+    folder = home.dagster_path.with_name("dagster-cluster") if cluster else home.dagster_path
+    if not folder.exists():
+        # Made aside, since Dagster cannot open a database whose creation was cut short.
+        with writing(folder) as new:
+            new.mkdir()
+            config = _CONFIG | _CLUSTER_CONFIG if cluster else _CONFIG
+            (new / "dagster.yaml").write_text(yaml.safe_dump(config))
+            with dg.DagsterInstance.from_config(str(new)) as instance:
+                instance.get_runs_count()
+                instance.all_instigator_state()
+    return folder
+
+
+def open_instance(home: Home) -> dg.DagsterInstance:
+    """The home's instance."""
+    return dg.DagsterInstance.from_config(str(instance_folder(home)))
+
+
+def fail_abandoned_runs(instance: dg.DagsterInstance, home: Home) -> None:
+    """Close the runs whose process was killed, which would hold up the queue for ever.
+
+    Call this with the home's `command` lock. A live run of one process holds the `running` lock.
+    """
+    with home.lock("running", wait=False) as nothing_runs:
+        if not nothing_runs:
+            return
+        for record in instance.get_run_records(
+            dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING])
+        ):
+            run = record.dagster_run
+            started = time.time() - (record.start_time or 0) > _STARTING_SECONDS
+            if COMMAND_TAG in run.tags or (started and not is_cluster(home)):
+                instance.report_run_failed(run, "Its process was killed.")

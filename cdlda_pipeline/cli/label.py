@@ -1,0 +1,62 @@
+"""`cdlda label`: name an event. It keeps the name through refits."""
+
+import argparse
+
+from ..errors import InputError
+from ..home.dbt import build_marts
+from ..home.failure import RunError
+from ..home.labels import change_label
+from ..home.progress import task
+from ..home.publishing import publish, stage_relabelled, staging
+from ..home.tables import read_table
+from ..report.html import write_report
+from ..report.text import terminal_safe
+from .options import add_home_option, home_from
+from .session import progress_bars
+
+LONGEST_TEXT = 2000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("event", type=int, metavar="EVENT", help="the event's id")
+    parser.add_argument("label", nargs="?", metavar="NAME", help='its name; "" takes it back')
+    parser.add_argument("--note", metavar="TEXT", help='such as its remedy; "" takes it back')
+    parser.add_argument(
+        "--role",
+        choices=["incident", "routine", "background", ""],
+        metavar="ROLE",
+        help='incident, routine or background; "" takes it back',
+    )
+    add_home_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Keep the label, and bring the tables, marts and report in line with it."""
+    home, parts = home_from(arguments), _parts(arguments)
+    home.require()
+    if arguments.event not in set(read_table(home, "events")["event_id"]):
+        raise InputError(f"There is no event {arguments.event}. `cdlda export events` lists them.")
+    change_label(home, arguments.event, **parts)
+    with progress_bars(), task("Updating the marts and the report"), home.in_use():
+        with staging(home) as staged:
+            stage_relabelled(home, staged)
+            for result in build_marts(home.dbt_path, staged):
+                if result.status in ("error", "fail"):
+                    raise RunError(f"dbt failed at {result.unique_id}: {result.detail}")
+            publish(home, staged)
+        with home.connect() as connection:
+            write_report(connection, home.report_path)
+    event = read_table(home, "events").set_index("event_id").loc[arguments.event]
+    print(terminal_safe(f"Event {arguments.event} ({event['role']}): {event['label']}"))
+    return 0
+
+
+def _parts(arguments: argparse.Namespace) -> dict[str, str]:
+    given = {name: getattr(arguments, name) for name in ("label", "note", "role")}
+    parts = {name: terminal_safe(text.strip()) for name, text in given.items() if text is not None}
+    if not parts:
+        raise InputError("Give a name, a --note or a --role.")
+    if max(map(len, parts.values())) > LONGEST_TEXT:
+        raise InputError(f"A name or note holds at most {LONGEST_TEXT:,} characters.")
+    return parts

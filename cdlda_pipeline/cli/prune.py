@@ -1,0 +1,44 @@
+"""`cdlda prune`: remove old days on purpose."""
+
+import argparse
+
+from ..home import Home
+from ..home.atomic import remove
+from ..home.days import Days
+from ..home.publishing import sweep
+from ..report.wording import counted
+from .options import add_home_option, day, home_from
+from .session import dagster_layer, progress_bars, turn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "--before", type=day, required=True, metavar="DATE", help="the first UTC day to keep"
+    )
+    add_home_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Forget the days, publish the results without them, and only then delete their files."""
+    home, first = home_from(arguments), arguments.before
+    home.require()
+    with turn(home), progress_bars():
+        before = Days(home, home.settings)
+        before.spool.prune(first)
+        days, launch = Days(home, home.settings), dagster_layer("launch")
+        launch.forget_before(home, first)
+        if days.held():
+            launch.materialize(days, days.held())
+        else:
+            _withdraw_results(home)
+    removed = counted(len(before.pieces) - len(days.pieces), "day")
+    print(f"Removed {removed} before {first}, and kept {len(days.pieces):,}.")
+    return 0
+
+
+def _withdraw_results(home: Home) -> None:
+    with home.lock("warehouse"):
+        for path in (home.warehouse_path, home.report_path, home.checks_path):
+            remove(path)
+    sweep(home)

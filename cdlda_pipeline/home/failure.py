@@ -1,0 +1,5 @@
+"""The exception for a run that failed through no mistake of the user's."""
+
+
+class RunError(RuntimeError):
+    """A step or a blocking check failed. The results published before it still stand."""
