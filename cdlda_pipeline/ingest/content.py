@@ -56,6 +56,7 @@ class Content(io.RawIOBase):
         self.file = file
         self.damaged = False
         self._stream = _decompressed(file)
+        self.is_compressed = self._stream is not file
 
     def readable(self) -> bool:
         return True
@@ -68,7 +69,7 @@ class Content(io.RawIOBase):
                     break
                 size += read
         except DAMAGE:
-            if self._stream is self.file:  # a failing disk is no cut-off archive
+            if not self.is_compressed:  # a failing disk is no cut-off archive
                 raise
             self.damaged = True
         return size

@@ -84,27 +84,40 @@ def read_blocks(
             )
         cut = len(data) if is_last else _last_record(data, starts_record)
         data, rest = data[:cut], data[cut:]
-        if data:
+        if data or (is_last and content.damaged):
             block = _block(data, first, cut_off=is_last and content.damaged)
             first = int(block.numbers[-1]) + 1
             yield block
 
 
+def first_lines(sample: bytes, encoding: str | None) -> Block:
+    """The lines of a file's first bytes. The last may be unfinished."""
+    return _block(_Recoder(sample, encoding)(sample), 1, cut_off=False)
+
+
+class _Recoder:
+    """Turns a file's pieces into UTF-8 with line feeds."""
+
+    def __init__(self, sample: bytes, setting: str | None) -> None:
+        self._encoding = find_encoding(sample, setting)
+        self._decoder = codecs.getincrementaldecoder(self._encoding)("replace")
+        text = sample[:SAMPLE_BYTES].decode(self._encoding, "replace")
+        self._ends_with_cr = text.count("\r") > 10 * text.count("\n")
+
+    def __call__(self, piece: bytes) -> bytes:
+        if self._encoding != "utf-8":
+            piece = self._decoder.decode(piece).encode()
+        if self._ends_with_cr:
+            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return piece
+
+
 def _utf8_pieces(content: Content, setting: str | None) -> Iterator[tuple[bytes, bool]]:
     piece = content.read(BLOCK_BYTES)
-    encoding = find_encoding(piece, setting)
-    decoder = codecs.getincrementaldecoder(encoding)("replace")
-    piece, ends_with_cr = piece.removeprefix(codecs.BOM_UTF8), None
+    recode = _Recoder(piece, setting)
     while piece:
         following = content.read(BLOCK_BYTES)
-        if encoding != "utf-8":
-            piece = decoder.decode(piece, final=not following).encode()
-        if ends_with_cr is None:
-            ends_with_cr = piece.count(b"\r", 0, SAMPLE_BYTES) > 0 and b"\n" not in piece[:-1]
-        yield (
-            piece.replace(b"\r", b"\n") if ends_with_cr and b"\r\n" not in piece else piece,
-            (not following),
-        )
+        yield recode(piece), not following
         piece = following
 
 
@@ -120,7 +133,9 @@ def _last_record(data: bytes, starts_record: Callable[[bytes], object]) -> int:
 
 
 def _block(data: bytes, first: int, cut_off: bool) -> Block:
-    cut_off = cut_off and not data.endswith(b"\n")
+    if cut_off and data.endswith(b"\n"):
+        data += b"\n"  # an empty line stands for the damage
+    data = data.removeprefix(codecs.BOM_UTF8)
     data, notes = _valid_utf8(data if data.endswith(b"\n") else data + b"\n")
     if b"\0" not in data:
         ends = _line_feeds(data)

@@ -1,0 +1,118 @@
+"""What passes between the readers of formats and the clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pyarrow as pa
+
+from .records import MESSAGE_SCHEMA
+from .stamps import STAMP
+
+FIELD_SCHEMA = pa.schema(
+    field for field in MESSAGE_SCHEMA if field.name not in ("timestamp", "line")
+)
+
+
+class Role(IntEnum):
+    """What a line is. From `UNREADABLE` on, why it is rejected."""
+
+    MESSAGE = 0
+    CONTINUATION = 1
+    HEADER = 2
+    BLANK = 3
+    UNREADABLE = 4
+    BAD_TIME = 5
+    BAD_ROW = 6
+    TOO_LONG = 7
+    NO_TEXT = 8
+    NO_TIME = 9
+    UPTIME = 10
+    UNSET_CLOCK = 11
+    NO_SUCH_DATE = 12
+    CUT_OFF = 13
+    ORPHAN = 14
+    LONE_REPEAT = 15
+
+
+REASONS = {
+    Role.UNREADABLE: "no known format: no time stamp begins the line",
+    Role.BAD_TIME: "the time is missing or cannot be read",
+    Role.BAD_ROW: "the row's cells do not fit the header",
+    Role.TOO_LONG: "the line is longer than the limit of 1 MiB",
+    Role.NO_TEXT: "the record has no text",
+    Role.NO_TIME: "the device logged no time stamp, or only part of one",
+    Role.UPTIME: "an uptime stands in place of the date",
+    Role.UNSET_CLOCK: "the device's clock was not set",
+    Role.NO_SUCH_DATE: "there is no such date or time",
+    Role.CUT_OFF: "the archive is cut off or damaged here",
+    Role.ORPHAN: "the line continues a record that was rejected or is too long",
+    Role.LONE_REPEAT: "the message that is repeated is not in the file",
+}
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Records whose time is still as written."""
+
+    rows: np.ndarray  # each one's place among the lines of its batch, rising
+    stamps: np.ndarray  # of stamps.STAMP
+    fields: pa.Table  # of FIELD_SCHEMA; the source may be null
+
+    def take(self, chosen: np.ndarray) -> "Entries":
+        """Those at these places."""
+        return Entries(self.rows[chosen], self.stamps.take(chosen), self.fields.take(chosen))
+
+    def where(self, keep: np.ndarray) -> "Entries":
+        """Those for which `keep` is true."""
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def with_field(self, name: str, values: pa.Array | pa.ChunkedArray) -> "Entries":
+        """The same, with one field replaced."""
+        fields = self.fields.set_column(FIELD_SCHEMA.get_field_index(name), name, values)
+        return Entries(self.rows, self.stamps, fields)
+
+    @staticmethod
+    def merge(parts: Sequence["Entries"]) -> "Entries":
+        """All the entries, in line order."""
+        parts = [part for part in parts if len(part.rows)] or parts[:1]
+        if len(parts) == 1:
+            return parts[0]
+        rows = np.concatenate([part.rows for part in parts])
+        stamps = np.concatenate([part.stamps for part in parts], dtype=parts[0].stamps.dtype)
+        fields = pa.concat_tables(part.fields for part in parts)
+        return Entries(rows, stamps, fields).take(rows.argsort(kind="stable"))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A stretch of a file, with a role for every line."""
+
+    lines: pa.Array
+    numbers: np.ndarray
+    roles: np.ndarray
+    entries: Entries
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of_notes(cls, notes: tuple[str, ...]) -> "Batch":
+        """A batch of no lines."""
+        none = np.empty(0, np.int64)
+        entries = Entries(none, np.empty(0, STAMP), FIELD_SCHEMA.empty_table())
+        return cls(pa.array([], pa.string()), none, none.astype(np.uint8), entries, notes)
+
+
+def field_table(
+    source: pa.Array,
+    kind: str,
+    header: pa.Array,
+    text: pa.Array,
+    severity: np.ndarray,
+    program: pa.Array,
+) -> pa.Table:
+    """A table of `FIELD_SCHEMA` in which each record counts once. Negative severities are null."""
+    kinds = pa.repeat(pa.scalar(kind), len(text))
+    levels = pa.array(severity.astype(np.int8), mask=severity < 0)
+    counts = np.ones(len(text), np.int32)
+    return pa.table([source, kinds, header, text, counts, levels, program], schema=FIELD_SCHEMA)

@@ -1,0 +1,176 @@
+"""Stamps as written become moments in UTC."""
+
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..settings.input import InputSettings, zone_named
+from .batch import Batch, Role
+from .captures import Preamble
+from .date_order import is_unordered, put_in_order, settle_order
+from .stamps import DAY, NO_OFFSET, SECOND, Form, civil_days, day_of_year
+from .years import Anchor, Extent, NewYears, modification_time, named_anchor
+from .zones import Zones
+
+FIRST_YEAR, LAST_YEAR = 1995, 2099  # unset clocks start in 1970, 1980 or 1993
+ASSUMED_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_EARLIEST, _LATEST = (
+    (datetime(year, 1, 1, tzinfo=UTC) - _EPOCH) // _MICROSECOND
+    for year in (FIRST_YEAR, LAST_YEAR + 1)
+)
+_STRAY_DAYS = 30
+_STRAY_DAYS_WITH_YEAR = 2 * 365
+
+
+class Clock:
+    """The clock of one file, which sees its stamps in line order.
+
+    `reread(thinned)` reads the file again, for what only the whole of it can settle.
+    What is assumed goes into `notes`.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        settings: InputSettings,
+        preamble: Preamble,
+        reread: Callable[[bool], Iterator[Batch]],
+    ) -> None:
+        self.notes: list[str] = []
+        self._path, self._settings, self._preamble, self._reread = path, settings, preamble, reread
+        self._zones = Zones(settings, preamble.zone, self.notes)
+        self._new_years = NewYears()
+        self._first_year: int | None = None
+        self._is_relative: bool | None = True if settings.time_origin else None
+
+    def resolve(self, stamps: np.ndarray, sources: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+        """Microseconds since 1970 in UTC, and the role of each record: a message, or why not."""
+        if is_unordered(stamps).any():
+            stamps = put_in_order(stamps, self._date_order)
+        form = stamps["form"].copy()
+        roles = _first_verdicts(stamps)
+        is_civil = (form == Form.CIVIL) & (roles == Role.MESSAGE)
+        days, exists = civil_days(self._years(stamps, is_civil), stamps["month"], stamps["day"])
+        roles[is_civil & ~exists] = Role.NO_SUCH_DATE
+        is_civil &= exists
+
+        moments = stamps["micros"] + np.where(is_civil, days * DAY, 0)
+        has_offset = stamps["offset"] != NO_OFFSET
+        moments -= np.where(is_civil & has_offset, stamps["offset"], 0).astype(np.int64) * SECOND
+        if (is_local := is_civil & ~has_offset).any():
+            if stamps["by_collector"].any():
+                sources = pc.if_else(stamps["by_collector"].copy(), "", sources)
+            moments[is_local] = self._zones.to_utc(
+                moments[is_local], stamps["zone"][is_local], sources.filter(is_local)
+            )
+        roles[(roles == Role.MESSAGE) & (moments >= _LATEST)] = Role.NO_SUCH_DATE
+        is_unset = moments < _EARLIEST
+        if (is_relative := form == Form.RELATIVE).any() and self._counts_from_origin(form):
+            moments[is_relative] += self._origin
+            is_unset &= ~is_relative
+        roles[(roles == Role.MESSAGE) & is_unset] = Role.UNSET_CLOCK
+        if (stamps["unsynced"] & (roles == Role.MESSAGE)).any():
+            self.notes.append("Times marked * come from a clock that was not set or synchronized.")
+        return moments, roles
+
+    @cached_property
+    def _date_order(self) -> str:
+        return self._settings.date_order or settle_order(self._reread(False), self.notes)
+
+    def _counts_from_origin(self, forms: np.ndarray) -> bool:
+        """Among real times, a few small numbers are an unset clock."""
+        if self._is_relative is None:
+            self._is_relative = 2 * np.sum(forms == Form.RELATIVE) > np.sum(forms != Form.NONE)
+        return bool(self._is_relative)
+
+    @cached_property
+    def _origin(self) -> int:
+        origin = self._settings.time_origin or ASSUMED_ORIGIN
+        if not self._settings.time_origin:
+            self.notes.append(
+                f"Times are relative seconds; the origin {origin:%Y-%m-%dT%H:%M:%SZ} was assumed. "
+                "Else set input.time_origin."
+            )
+        if origin.tzinfo is None:
+            origin = origin.replace(tzinfo=zone_named(self._settings.timezone or "UTC"))
+        return (origin - _EPOCH) // _MICROSECOND
+
+    def _years(self, stamps: np.ndarray, is_civil: np.ndarray) -> np.ndarray:
+        years = stamps["year"].astype(np.int64)
+        if (lacks_year := is_civil & (years == 0)).any():
+            if self._first_year is None:
+                self._first_year = self._choose_year(stamps[is_civil])
+            yearless = stamps if lacks_year.all() else stamps[lacks_year]
+            years[lacks_year] = self._first_year + self._new_years.count(yearless)
+        return years
+
+    def _choose_year(self, stamps: np.ndarray) -> int:
+        dated, first = stamps[stamps["year"] >= FIRST_YEAR], stamps[np.argmin(stamps["year"])]
+        if year := self._settings.year:
+            starts_in_december = stamps[0]["year"] == year and stamps[0]["month"] == 12
+            return year + int(starts_in_december and first["month"] == 1)
+        anchor = self._anchor(dated)
+        if isinstance(anchor, int):
+            year, origin = anchor, "the file's name"
+        else:
+            extent = Extent.of(_yearless(batch.entries.stamps) for batch in self._reread(True))
+            year, origin = extent.first_year(anchor), anchor.origin
+        self.notes.append(f"The year {year} was taken from {origin}; else set input.year.")
+        return year
+
+    def _anchor(self, dated: np.ndarray) -> Anchor | int:
+        header = self._preamble.anchor
+        if header and self._preamble.is_dated:
+            return header
+        if named := named_anchor(self._path):
+            return named
+        if len(dated):
+            days = np.median(civil_days(dated["year"], dated["month"], dated["day"])[0])
+            return Anchor(datetime(1970, 1, 1) + timedelta(days), False, "the file's other lines")
+        return header or Anchor(modification_time(self._path), True, "the file's modification time")
+
+
+def _yearless(stamps: np.ndarray) -> np.ndarray:
+    is_usable = (stamps["form"] == Form.CIVIL) & (_first_verdicts(stamps) == Role.MESSAGE)
+    return stamps[is_usable & (stamps["year"] == 0)]
+
+
+def _first_verdicts(stamps: np.ndarray) -> np.ndarray:
+    """What can be said against each stamp before its year is known."""
+    roles = np.zeros(len(stamps), np.uint8)
+    is_civil = stamps["form"] == Form.CIVIL
+    exists = civil_days(2000, stamps["month"], stamps["day"])[1] & (stamps["micros"] >= 0)
+    roles[stamps["form"] == Form.NONE] = Role.BAD_TIME
+    roles[is_civil & ~exists] = Role.NO_SUCH_DATE
+    is_early = is_civil & exists & (stamps["year"] != 0) & (stamps["year"] < FIRST_YEAR)
+    roles[is_early | _is_stray(stamps, is_civil & exists & ~is_early)] = Role.UNSET_CLOCK
+    return roles
+
+
+def _is_stray(stamps: np.ndarray, is_usable: np.ndarray) -> np.ndarray:
+    """Dates on which unset clocks start, where the lines before and after are far from them."""
+    year, month, day = stamps["year"], stamps["month"], stamps["day"]
+    is_start = (day == 1) & ((month == 1) | ((month == 3) & stamps["unsynced"]))
+    is_suspect = is_usable & (is_start | ((year == 2000) & (month == 1)))
+    suspects, others = np.flatnonzero(is_suspect), np.flatnonzero(is_usable & ~is_suspect)
+    if not len(suspects) or not len(others):
+        return np.zeros(len(stamps), bool)
+    places, these = others.searchsorted(suspects), stamps[suspects]
+    for neighbours in (stamps[others.take(at, mode="clip")] for at in (places - 1, places)):
+        days = day_of_year(these) - day_of_year(neighbours)
+        years = these["year"].astype(np.int64) - neighbours["year"]
+        is_suspect[suspects] &= np.where(
+            (these["year"] > 0) & (neighbours["year"] > 0),
+            np.abs(days + 365 * years) > _STRAY_DAYS_WITH_YEAR,
+            (np.minimum(np.abs(days), 366 - np.abs(days)) > _STRAY_DAYS)
+            & (these["micros"] < np.where(these["unsynced"], DAY // 2, DAY // 24)),
+        )
+    return is_suspect

@@ -1,0 +1,64 @@
+"""Which reader a file needs, told by its content."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ..errors import InputError
+from ..settings.input import InputSettings
+from .batch import Batch
+from .captures import SECTION_START
+from .content import Content, open_content
+from .delimited import Dialect, find_dialect, split_rows
+from .files import PARQUET_MAGIC, ZIP_MAGIC
+from .lines import SAMPLE_BYTES, first_lines, is_binary
+from .logs import read_block, read_log
+from .tables import HEADER_REACH, read_table
+
+
+def read_batches(
+    path: Path,
+    settings: InputSettings,
+    thinned: bool = False,
+    progress: Callable[[int], None] | None = None,
+) -> Iterator[Batch]:
+    """A file's batches. `progress` gets the bytes on disk that were read since its last call."""
+    with open_content(path) as content:
+        sample = content.read(SAMPLE_BYTES)
+        if content.damaged and not sample:
+            raise InputError("the archive is damaged from its start; nothing in it can be read")
+    done = 0
+    with open_content(path) as content:
+        for batch in _batches(content, sample, settings, thinned):
+            yield batch
+            if progress and (position := content.file.tell()) > done:
+                progress(position - done)
+                done = position
+    if progress:
+        progress(max(path.stat().st_size - done, 0))
+
+
+def _batches(
+    content: Content, sample: bytes, settings: InputSettings, thinned: bool
+) -> Iterator[Batch]:
+    if sample.startswith((PARQUET_MAGIC, ZIP_MAGIC)):
+        from . import containers  # it imports Parquet's library, which logs do not need
+
+        read = containers.read_workbook if sample.startswith(ZIP_MAGIC) else containers.read_parquet
+        return read(content, settings)
+    if sample[257:262] == b"ustar":
+        raise InputError("it is a tar archive; unpack it first")
+    if is_binary(sample, settings.encoding):
+        raise InputError("it is binary, and neither Parquet, xlsx nor a known archive")
+    if dialect := _dialect(sample, settings):
+        rows = split_rows(content, settings.encoding, dialect)
+        return read_table(rows, dialect.header, settings)
+    return read_log(content, settings, thinned)
+
+
+def _dialect(sample: bytes, settings: InputSettings) -> Dialect | None:
+    """A table's header stands above the first line that reads as a log's."""
+    batch = read_block(first_lines(sample, settings.encoding), settings)
+    lines = batch.lines[: min([HEADER_REACH, *batch.entries.rows[:1]])].to_pylist()
+    if any(map(SECTION_START.match, lines)):
+        return None
+    return find_dialect(lines, settings)

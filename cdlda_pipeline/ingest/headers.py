@@ -1,0 +1,155 @@
+"""The grammar of a syslog header, on outlines (so `0` stands for any digit).
+
+Every vendor's header is a date and time with something before it and something after it.
+"""
+
+import re
+from enum import IntEnum
+from functools import lru_cache
+
+import numpy as np
+
+from .buffer import SPAN, span
+from .severities import SEVERITIES
+from .stamps import STAMP_LAYOUT, find_stamp
+
+
+class Style(IntEnum):
+    """What an outline turned out to be."""
+
+    NONE = 0
+    UNFINISHED = 1  # the next word is needed to tell
+    PLAIN = 2
+    RFC5424 = 3  # application, process, message id and structured data follow the host
+    KEYED = 4  # Fortinet: the host, zone and level are values among the text
+
+
+HEADER_LAYOUT = np.dtype(
+    [
+        ("stamp", STAMP_LAYOUT),
+        ("priority", SPAN),
+        ("host", SPAN),
+        ("length", "i2"),
+        ("style", "u1"),
+        ("unsynced", "?"),
+        ("is_certain", "?"),  # no program's own text begins like this
+    ]
+)
+
+_HOST = r"""[^\s%\[<({"'*#=:|.,-](?:[^\s=\[\]]*[^\s=\[\]:,])?"""
+_ROUTING_ENGINE = r"(?:re0[.-](?=\w))?"  # Junos: either engine is the same router
+_NODE = r"(?:[A-Z]+/)?0+(?:/\w+){1,3}: ?"  # IOS-XR: RP/0/RSP0/CPU0:
+_BEFORE = re.compile(
+    rf"""
+    (?:\xef\xbb\xbf)?
+    (?:(?:0+\ )?<(?P<priority>0{{1,3}})>)?          # perhaps after a TCP frame's length
+    (?: (?P<number>0+)\ +                           # RFC 5424's version, Nokia's counter
+      | (?P<keys>(?:\w+=\S*\ )+)                    # FortiAnalyzer
+      | \ ?(?P<cisco>
+            (?::\ ?)? (?P<counter>0+:\ +)*
+            (?:(?P<host>{_HOST})(?:\ ?:\ +|[ :](?={_NODE})))??
+            (?:0+:\ +)* (?P<node>{_NODE})?
+            (?P<mark>[*.])?
+        )
+      | [%\#^\[]                                    # H3C's and Huawei's kind of record; a bracket
+    )""",
+    re.VERBOSE | re.ASCII,
+)
+_FACILITY = r"<?(?i:kern|user|mail|daemon|auth|authpriv|syslog|cron|local0)\.[A-Za-z]+>?"
+_AFTER = re.compile(
+    rf"\]?(?: ?(?P<colon>:)(?!0)|(?=\s))(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
+    re.ASCII,
+)
+_DEVNAME = re.compile(r'"?[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')
+_WHOLE_HOST = re.compile(rf"{_ROUTING_ENGINE}(?P<host>{_HOST})(?P<colon>:?)", re.ASCII)
+_FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
+_TAG = re.compile(r"%.*|.*:")
+
+
+class _Unfinished(Exception):
+    """The outline ends before the header is known to."""
+
+
+@lru_cache(maxsize=1 << 17)
+def header_layout(outline: bytes) -> bytes:
+    """The `HEADER_LAYOUT` of the start of a line, which ends in a blank or with the line."""
+    layout = np.zeros((), HEADER_LAYOUT)
+    try:
+        layout["style"] = _parse(outline.decode("latin-1"), layout)  # one character a byte
+    except _Unfinished:
+        layout["style"] = Style.UNFINISHED
+    return layout.tobytes()
+
+
+def _parse(head: str, layout: np.ndarray) -> Style:
+    found = find_stamp(head)
+    before = _BEFORE.fullmatch(head, 0, found[1]) if found else None
+    if not found or not before:
+        return Style.NONE
+    layout["stamp"], start, end = found
+    layout["priority"] = span(*before.span("priority"))
+    layout["host"] = span(*before.span("host"))
+    layout["unsynced"] = before["mark"] == "*"
+    layout["is_certain"] = any(before.group("priority", "counter", "node", "mark"))
+
+    if head.startswith("date=", start) and (devname := _DEVNAME.match(head, end)):
+        _need(head, head[end:].strip('" '))
+        layout["length"], layout["is_certain"] = devname.end(), True
+        return Style.KEYED
+    after = _AFTER.match(head, end)
+    if not after or before["keys"]:
+        return Style.NONE
+    if after["colon"]:
+        layout["length"] = after.end("colon")
+        return Style.PLAIN
+
+    word = _need(head, after["word"])
+    layout["length"] = after.start("word")
+    if before["number"] == "0" and "T" in head[start:end]:
+        layout["length"] = after.end("word")
+        if host := _WHOLE_HOST.fullmatch(head, *after.span("word")):
+            layout["host"] = span(*host.span("host"))
+        return Style.RFC5424
+    if _is_zone(before, after, layout["stamp"]):
+        layout["stamp"]["zone"], layout["length"] = word[:-1].encode("latin-1"), after.end("word")
+    elif before["host"]:
+        return Style.PLAIN if word.startswith("%") else Style.NONE
+    elif host := _host(before, after, layout["stamp"]):
+        layout["host"], layout["length"] = span(*host.span("host")), host.end()
+    return Style.PLAIN
+
+
+def _need(head: str, word: str) -> str:
+    if not word and not head.endswith("\n"):
+        raise _Unfinished
+    return word
+
+
+def _is_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> bool:
+    """Cisco prints whatever name the zone was given, between the time and a colon."""
+    word = after["word"]
+    if not re.fullmatch(r"[A-Za-z]{2,8}:", word) or stamp["zone"] != b"" or stamp["sign"]:
+        return False
+    if before["cisco"]:
+        return True
+    following = _need(after.string, after["next"])
+    is_mnemonic = following.startswith("%") and not _FIREWALL.match(following)
+    return is_mnemonic and word.isupper() and word[:-1].lower() not in SEVERITIES
+
+
+def _host(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> re.Match[str] | None:
+    """The word after the time, unless it is the first word of the text."""
+    head, word = after.string, after["word"]
+    host = _WHOLE_HOST.fullmatch(head, *after.span("word"))
+    if not host or (word.isupper() and host["host"].lower() in SEVERITIES):
+        return None
+    if host["colon"]:  # else a program's tag
+        return host if _FIREWALL.match(_need(head, after["next"])) else None
+    if word in ("last", "message"):
+        return None if _need(head, after["next"]) in ("message", "repeated") else host
+    if word.isdigit():  # perhaps a process id
+        return None if _need(head, after["next"]).lower() in SEVERITIES else host
+    is_syslog = before["priority"] or stamp["named_month"]
+    if not is_syslog and (re.fullmatch(r"[A-Z][a-z]+", word) or word in SEVERITIES):
+        return host if _TAG.fullmatch(_need(head, after["next"])) else None
+    return host

@@ -1,0 +1,65 @@
+"""Files of lines, in any mix of formats."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ..settings.input import InputSettings
+from .batch import Batch, Entries, Role
+from .buffer import Buffer
+from .content import Content
+from .dirt import Sorter
+from .lines import MAX_LINE_BYTES, Block, read_blocks
+from .structured import read_json, read_pattern
+from .syslog import read_syslog
+
+_RECORD_START = re.compile(rb"\{\"|\S.{0,250}?\d:\d\d:\d\d")
+_UNINDENTED = re.compile(rb"\S")
+_SAMPLED_LINES = 500  # of each large block, when thinned
+
+
+def read_log(content: Content, settings: InputSettings, thinned: bool) -> Iterator[Batch]:
+    """The file's batches. If `thinned`, only an even sample of each block's lines is read."""
+    sorter = Sorter()
+    starts_record = _UNINDENTED if settings.pattern else _RECORD_START
+    for block in read_blocks(content, settings.encoding, starts_record.match):
+        batch = read_block(_thin(block) if thinned else block, settings)
+        entries = sorter.sort(batch.lines, batch.roles, batch.entries)
+        yield Batch(batch.lines, batch.numbers, batch.roles, entries, block.notes)
+
+
+def read_block(block: Block, settings: InputSettings) -> Batch:
+    """Find the lines that begin a record. The user's pattern is tried first."""
+    buffer, starts = Buffer(block.data), block.starts
+    lines = buffer.strings(starts, block.ends)
+    roles = np.full(len(starts), Role.UNREADABLE, np.uint8)
+    roles[block.ends - starts > MAX_LINE_BYTES] = Role.TOO_LONG
+    if block.cut_off:
+        roles[-1] = Role.CUT_OFF
+
+    parts = []
+    if settings.pattern:
+        found = read_pattern(lines, settings.pattern, settings)
+        parts.append(found.where(roles[found.rows] == Role.UNREADABLE))
+        roles[parts[0].rows] = Role.MESSAGE
+    is_json = buffer.at(starts) == ord("{")
+    rows = np.flatnonzero((roles == Role.UNREADABLE) & is_json)
+    parts += read_json(lines.take(rows), rows, settings)
+    rows = np.flatnonzero((roles == Role.UNREADABLE) & ~is_json)
+    found = read_syslog(buffer, starts[rows], block.ends[rows], settings.kind or "syslog")
+    entries = Entries.merge([*parts, Entries(rows[found.rows], found.stamps, found.fields)])
+
+    has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
+    roles[entries.rows] = np.where(has_text, Role.MESSAGE, Role.NO_TEXT)
+    return Batch(lines, block.numbers, roles, entries.where(has_text))
+
+
+def _thin(block: Block) -> Block:
+    if len(block.ends) <= 20 * _SAMPLED_LINES:
+        return block
+    rows = np.linspace(0, len(block.ends) - 1, _SAMPLED_LINES).astype(np.int64)
+    starts, ends = block.starts[rows], block.ends[rows] + 1
+    data = b"".join(block.data[start:end] for start, end in zip(starts, ends, strict=True))
+    return Block(data, np.cumsum(ends - starts) - 1, block.numbers[rows])
