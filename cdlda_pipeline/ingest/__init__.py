@@ -2,6 +2,6 @@
 
 from .content import open_content
 from .files import find_files
-from .reader import read_file
+from .reading import read_file
 
 __all__ = ["find_files", "open_content", "read_file"]
