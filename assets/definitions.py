@@ -4,9 +4,11 @@ import dagster as dg
 
 from cdlda_pipeline.home import Home
 
-from . import daily, jobs, window
+from . import checks, daily, jobs, window
 from .automation import daily_schedule, file_sensor
 from .cluster import executor, most_days_per_run
+from .marts import marts_assets
+from .report import report
 from .resources import NoValues, PipelineResource
 
 
@@ -14,7 +16,8 @@ def build_definitions(home: Home) -> dg.Definitions:
     """The assets, checks, jobs, schedule and sensor. The home need not exist yet."""
     per_day = dg.load_assets_from_modules([daily], backfill_policy=_backfill_policy(home))
     return dg.Definitions(
-        assets=[*per_day, *window.ASSETS],
+        assets=[*per_day, *window.ASSETS, marts_assets(home), report],
+        asset_checks=checks.CHECKS,
         jobs=[
             jobs.everything_job,
             jobs.days_job,

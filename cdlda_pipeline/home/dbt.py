@@ -12,7 +12,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from .atomic import locked, move_into_place
 
 PROJECT = Path(str(files("cdlda_dbt")))
 
@@ -35,28 +35,23 @@ def project_version() -> str:
 
 
 def ensure_manifest(folder: Path, warehouse: Path) -> Path:
-    """The project's manifest. It is parsed once, which also spares `build_marts` the parsing."""
+    """The project's manifest. It is parsed once, which spares later builds of `warehouse` too."""
     manifest = folder / f"manifest-{project_version()}.json"
     if not manifest.exists():
-        with _lock(folder):
+        with locked(folder / "lock"):
             if not manifest.exists():
                 _invoke(["parse"], folder, warehouse)
-                (folder / "manifest.json").replace(manifest)
+                move_into_place(folder / "manifest.json", manifest)
     return manifest
 
 
 def build_marts(folder: Path, warehouse: Path) -> list[NodeResult]:
     """Build and test every model in the DuckDB file `warehouse`."""
-    with _lock(folder):
+    with locked(folder / "lock"):
         results = _invoke(["build", "--no-write-json"], folder, warehouse)
     return [
         NodeResult(each.node.unique_id, str(each.status), each.message or "") for each in results
     ]
-
-
-def _lock(folder: Path) -> FileLock:
-    folder.mkdir(parents=True, exist_ok=True)
-    return FileLock(folder / "lock")
 
 
 def _invoke(command: list[str], folder: Path, warehouse: Path) -> Any:

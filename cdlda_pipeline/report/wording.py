@@ -1,5 +1,6 @@
 """Numbers and times in the words that the terminal and the report share."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 _UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
@@ -24,3 +25,16 @@ def duration(length: timedelta) -> str:
 def moment(time: datetime) -> str:
     """A time to the minute, or to the second if it falls inside a minute."""
     return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+
+
+def percent(share: float) -> str:
+    """A share, which is never rounded to nothing."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
+
+
+def some_of(names: Sequence[str], total: int, most: int = 3) -> str:
+    """`a, b, c and 4 more`, of `total` in all."""
+    named = names[:most]
+    return ", ".join(named) + (f" and {total - len(named):,} more" if total > len(named) else "")

@@ -1,0 +1,82 @@
+"""The data-quality checks, each on the asset that it guards. `quality` does the work."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+
+import dagster as dg
+import pandas as pd
+
+from cdlda_pipeline.home.check_log import CheckRecord, record_check
+from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.home.window import Window
+from cdlda_pipeline.quality import profiles, suites
+from cdlda_pipeline.quality.validation import Check, validate_once
+
+from .daily import raw_alarms, raw_syslog, rounded_messages
+from .partitions import days_of
+from .resources import Pipeline
+from .window import episode_corpus, event_occurrences, selected_model, template_catalog
+
+
+def _asset_check(
+    asset: dg.AssetsDefinition,
+    check: Check,
+    profile: Callable[[dg.AssetCheckExecutionContext, Pipeline], pd.DataFrame],
+) -> dg.AssetChecksDefinition:
+    @dg.asset_check(
+        asset=asset.key, name=check.name, description=check.promise, blocking=check.blocking
+    )
+    def run(
+        context: dg.AssetCheckExecutionContext, pipeline: dg.ResourceParam[Pipeline]
+    ) -> dg.AssetCheckResult:
+        home, name = pipeline.home, asset.key.to_user_string()
+        memory = home.checks_path / "verdicts" / f"{name}.{check.name}.json"
+        verdict = validate_once(check, profile(context, pipeline), memory)
+        record_check(
+            home, CheckRecord(name, check.name, check.blocking, verdict.passed, verdict.detail)
+        )
+        return dg.AssetCheckResult(
+            passed=verdict.passed,
+            severity=dg.AssetCheckSeverity.ERROR if check.blocking else dg.AssetCheckSeverity.WARN,
+            metadata={"detail": dg.MetadataValue.text(verdict.detail)},
+        )
+
+    return run
+
+
+def _on_days(
+    asset: dg.AssetsDefinition,
+    check: Check,
+    profile: Callable[[Days, Sequence[date]], pd.DataFrame],
+) -> dg.AssetChecksDefinition:
+    def of_the_run(context: dg.AssetCheckExecutionContext, pipeline: Pipeline) -> pd.DataFrame:
+        days, step = pipeline.days, context.op_execution_context
+        dates = days_of(step) if step.has_partitions else days.held()
+        return profile(days, [day for day in dates if day in days.pieces])
+
+    return _asset_check(asset, check, of_the_run)
+
+
+def _on_window(
+    asset: dg.AssetsDefinition, check: Check, profile: Callable[[Window], pd.DataFrame]
+) -> dg.AssetChecksDefinition:
+    return _asset_check(asset, check, lambda _, pipeline: profile(pipeline.window))
+
+
+CHECKS = (
+    _on_days(raw_syslog, suites.SCHEMA, partial(profiles.schema, kind="syslog")),
+    _on_days(raw_alarms, suites.SCHEMA, partial(profiles.schema, kind="alarm")),
+    _on_days(
+        rounded_messages, suites.ROUNDING_CONSERVES_COUNTS, profiles.rounding_conserves_counts
+    ),
+    # A file is no day, and new rejects change none. So files are checked where all days first meet.
+    _on_window(template_catalog, suites.LINES_ACCOUNTED_FOR, profiles.lines_accounted_for),
+    _on_window(template_catalog, suites.FEW_REJECTS, profiles.few_rejects),
+    _on_window(template_catalog, suites.NO_TEMPLATE_FLOOD, profiles.no_template_flood),
+    _on_window(episode_corpus, suites.CORPUS_CONSERVES_COUNTS, profiles.corpus_conserves_counts),
+    _on_window(episode_corpus, suites.EPISODES_TILE_THE_WINDOW, profiles.episodes_tile_the_window),
+    _on_window(episode_corpus, suites.NO_EMPTY_DAY, profiles.no_empty_day),
+    _on_window(selected_model, suites.K_INSIDE_ITS_RANGE, profiles.k_inside_its_range),
+    _on_window(event_occurrences, suites.SIGNATURES_SUM_TO_ONE, profiles.signatures_sum_to_one),
+)

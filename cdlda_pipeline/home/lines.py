@@ -1,0 +1,97 @@
+"""The raw lines behind occurrences: those of the event's message types within the span."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+# A sample searches about this many messages, however many there are.
+MOST_SEARCHED = 4_000_000
+_SEVERITIES = ("emergency", "alert", "critical", "error", "warning", "notice", "info", "debug")
+
+
+@dataclass(frozen=True)
+class Line:
+    """A message as it was logged, and where."""
+
+    timestamp: datetime
+    source: str
+    severity: int | None
+    count: int
+    file: str
+    line: int
+    raw: str
+
+    @property
+    def severity_name(self) -> str:
+        """Syslog's word for the severity, if the line has one."""
+        return "" if self.severity is None else _SEVERITIES[self.severity]
+
+
+_SPANS = """
+select occurrence_id, event_id, start, "end" from event_occurrences
+where occurrence_id in (select unnest($ids::bigint[])) order by start
+"""
+
+# An event's occurrences do not overlap, so the last to start is the only one that can hold a line.
+_LINES = """
+select occurrence_id, template, timestamp, source, severity, count, file, line,
+    header || text as raw
+from (from messages where {ranges}) as near
+join (from event_signatures semi join spans using (event_id)) as types using (source, template)
+asof join spans on types.event_id = spans.event_id and timestamp >= spans.start
+where timestamp < spans."end"
+"""
+
+
+def all_lines(connection: DuckDBPyConnection, occurrence_id: int) -> Iterator[Line]:
+    """Every line of one occurrence, in order of time."""
+    query = _lines_query(connection, connection.execute(_SPANS, {"ids": [occurrence_id]}).df())
+    ordered = (
+        f"select * exclude (occurrence_id, template) from ({query}) order by timestamp, file, line"
+    )
+    for batch in connection.sql(ordered).to_arrow_reader(10_000):
+        yield from (Line(**row) for row in batch.to_pylist())
+
+
+def sample_lines(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, datetime]:
+    """Fill the temporary table `sampled` with the lines of these occurrences.
+
+    It has `occurrence_id`, `template` and the fields of `Line`. In a large home only the beginning
+    of a long occurrence is searched; the result says where each such search stopped.
+    """
+    spans = connection.execute(_SPANS, {"ids": ids}).df()
+    searched = spans.assign(end=_affordable_ends(connection, spans))
+    query = _lines_query(connection, searched)
+    connection.execute(f"create or replace temp table sampled as {query}")
+    cut = searched[searched["end"] < spans["end"]]
+    return dict(zip(cut["occurrence_id"], cut["end"], strict=True))
+
+
+def _affordable_ends(connection: DuckDBPyConnection, spans: pd.DataFrame) -> pd.Series:
+    """Where each span has used its share of the search. What short ones leave goes to the rest."""
+    volume = connection.execute("select timestamp, messages from volume order by timestamp").df()
+    before = np.concatenate([[0], volume["messages"].cumsum()])
+    if before[-1] <= MOST_SEARCHED or spans.empty:
+        return spans["end"]
+    first, end = (volume["timestamp"].searchsorted(spans[edge]) for edge in ("start", "end"))
+    sizes = np.sort(before[end] - before[first])
+    share = np.max((MOST_SEARCHED - np.cumsum(sizes) + sizes) / np.arange(len(sizes), 0, -1))
+    stops = np.searchsorted(before, before[first] + share)
+    times = volume["timestamp"].reindex(stops).set_axis(spans.index)
+    return times.where(stops < end, spans["end"])
+
+
+def _lines_query(connection: DuckDBPyConnection, spans: pd.DataFrame) -> str:
+    """The spans' times stand in the query as constants, so that DuckDB skips other row groups."""
+    connection.register("spans", spans)
+    stretch = (spans["start"] > spans["end"].cummax().shift()).cumsum()
+    united = spans.groupby(stretch).agg({"start": "min", "end": "max"})
+    ranges = [
+        f"(timestamp >= timestamptz '{start}' and timestamp < timestamptz '{end}')"
+        for start, end in united.itertuples(index=False)
+    ]
+    return _LINES.format(ranges=" or ".join(ranges) or "false")

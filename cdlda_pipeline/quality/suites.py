@@ -1,0 +1,109 @@
+"""What each check expects of its profile. `profiles` has the function of the same name."""
+
+from .validation import Check, equal, within
+
+MOST_REJECTED_SHARE = 0.01
+_ROUNDING_ERROR = 1e-6
+
+SCHEMA = Check(
+    "schema",
+    "The stored messages have the right columns, and as many rows as were read.",
+    (
+        equal("columns", "expected_columns", "{piece} has {columns}, not {expected_columns}."),
+        equal("rows", "expected_rows", "{piece} has {rows:,} rows, not {expected_rows:,}."),
+    ),
+    blocking=True,
+)
+
+LINES_ACCOUNTED_FOR = Check(
+    "lines_accounted_for",
+    "Every line read is part of a message, a header, blank or among the rejects.",
+    (
+        equal(
+            "lines", "accounted", "{file} has {lines:,} lines, but {accounted:,} are accounted for."
+        ),
+    ),
+    blocking=True,
+)
+
+ROUNDING_CONSERVES_COUNTS = Check(
+    "rounding_conserves_counts",
+    "Each day's buckets hold exactly the messages that were read.",
+    (equal("raw", "rounded", "{day} has {raw:,} messages, but {rounded:,} after rounding."),),
+    blocking=True,
+)
+
+CORPUS_CONSERVES_COUNTS = Check(
+    "corpus_conserves_counts",
+    "The episodes hold exactly the window's messages, but for the muted ones.",
+    (equal("heard", "held", "The window has {heard:,} messages, but {place} holds {held:,}."),),
+    blocking=True,
+)
+
+EPISODES_TILE_THE_WINDOW = Check(
+    "episodes_tile_the_window",
+    "The episodes cover the window without a gap or an overlap.",
+    (
+        equal("start", "previous_end", "What ends at {previous_end} is followed at {start}."),
+        within("seconds", 1, None, "The episode from {start} has no length."),
+    ),
+    blocking=True,
+)
+
+SIGNATURES_SUM_TO_ONE = Check(
+    "signatures_sum_to_one",
+    "Each event's signature is a distribution.",
+    (
+        within(
+            "total",
+            1 - _ROUNDING_ERROR,
+            1 + _ROUNDING_ERROR,
+            "The signature of event {event_id} sums to {total:.7g}.",
+        ),
+        within("least", 0, None, "Event {event_id} has a probability of {least:.3g}."),
+    ),
+    blocking=True,
+)
+
+FEW_REJECTS = Check(
+    "few_rejects",
+    f"No file has more than {MOST_REJECTED_SHARE:.0%} of its lines rejected.",
+    (within("share", None, MOST_REJECTED_SHARE, "{share:.1%} of {file} was rejected."),),
+    blocking=False,
+)
+
+NO_EMPTY_DAY = Check(
+    "no_empty_day",
+    "Every day of the window has messages.",
+    (within("empty_days", None, 0, "Nothing was logged between {before} and {after}."),),
+    blocking=False,
+)
+
+NO_TEMPLATE_FLOOD = Check(
+    "no_template_flood",
+    "The templates are few beside the messages.",
+    (
+        within(
+            "excess",
+            None,
+            0,
+            "{messages:,} messages gave {templates:,} templates, so some variable is probably "
+            "not masked. See `cdlda export templates`, and add to `templates.masks`.",
+        ),
+    ),
+    blocking=False,
+)
+
+K_INSIDE_ITS_RANGE = Check(
+    "k_inside_its_range",
+    "The range of K did not limit the choice.",
+    (
+        within(
+            "room",
+            1,
+            None,
+            "The best K, {k}, is the {end} that was tried. Widen the range in `model.k`.",
+        ),
+    ),
+    blocking=False,
+)

@@ -1,0 +1,82 @@
+"""The few raw lines that tell an occurrence's story, and the order in which sources joined in."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from duckdb import DuckDBPyConnection
+
+from ..home.lines import Line, sample_lines
+from .rows import read_rows
+
+_FIRST_LINES = 5
+_TYPICAL_LINES = 3
+_JOINS = 16
+
+
+@dataclass(frozen=True)
+class Join:
+    """When a source first logged in an occurrence, and its messages in all of it."""
+
+    source: str
+    time: datetime
+    messages: int
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One occurrence's lines. If not all were searched, `searched_until` says how far."""
+
+    lines: dict[str, list[Line]]
+    joins: list[Join]
+    searched_until: datetime | None
+
+
+# A typical line is the middle one of a frequent template, after the first lines.
+_PICKS = f"""
+with numbered as (
+    select rowid as pick, occurrence_id, template, severity, count,
+        row_number() over (partition by occurrence_id order by timestamp, file, line) as place
+    from sampled
+),
+frequent as (
+    select occurrence_id, quantile_disc(place, 0.5) as place
+    from numbered where place > {_FIRST_LINES} group by occurrence_id, template
+    qualify row_number() over (partition by occurrence_id order by sum(count) desc, template)
+        <= {_TYPICAL_LINES}
+),
+picks as (
+    select 1 as part, 'First lines' as title, pick from numbered where place <= {_FIRST_LINES}
+    union all
+    select 2, 'Most severe line', arg_min(pick, (severity, place))
+    from numbered where severity is not null group by occurrence_id
+    union all
+    select 3, 'Typical lines', pick from numbered semi join frequent using (occurrence_id, place)
+)
+select title, sampled.* exclude (template) from picks join sampled on pick = sampled.rowid
+order by part, timestamp, file, line
+"""
+
+# The model knows the bucket in which a source joined. Its lines give the second.
+_SOURCES_IN_ORDER = f"""
+select occurrence_id, source, coalesce(min(timestamp), first_seen) as time, messages
+from occurrence_sources as sources left join (
+    from sampled join occurrence_sources using (occurrence_id, source)
+    select occurrence_id, source, timestamp where timestamp >= first_seen
+) using (occurrence_id, source)
+where occurrence_id in (select unnest($ids::bigint[]))
+group by occurrence_id, source, first_seen, messages, rank
+qualify row_number() over (partition by occurrence_id order by time, rank) <= {_JOINS}
+order by time, rank
+"""
+
+
+def read_evidence(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, Evidence]:
+    """The evidence of each of these occurrences. Its `lines` are grouped under their titles."""
+    stops = sample_lines(connection, ids)
+    found = {each: Evidence({}, [], stops.get(each)) for each in ids}
+    for row in read_rows(connection, dict, _PICKS):
+        lines = found[row.pop("occurrence_id")].lines.setdefault(row.pop("title"), [])
+        lines.append(Line(**row))
+    for row in read_rows(connection, dict, _SOURCES_IN_ORDER, ids=ids):
+        found[row.pop("occurrence_id")].joins.append(Join(**row))
+    return found

@@ -1,0 +1,184 @@
+// The three charts. Each is drawn when its view is open, since a hidden one has no width.
+"use strict";
+
+const MOST_LANES = 12;
+const LANE_PIXELS = 36;
+const VOLUME_PIXELS = 100;
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
+const clip = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+const secondsOf = (plotted) => Date.parse(`${plotted.replace(" ", "T")}Z`.replace(/^(.{10})Z/, "$1")) / 1000;
+
+// Plotly reads tags and entities in any text that it is given.
+const inert = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+function axis(more) {
+  return { gridcolor: colour("rule"), linecolor: colour("rule"), zeroline: false, ...more };
+}
+
+function plot(chart, traces, layout) {
+  const look = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: colour("soft") },
+    paper_bgcolor: colour("card"),
+    plot_bgcolor: colour("card"),
+    hoverlabel: { bgcolor: colour("card"), bordercolor: colour("quiet"), font: { color: colour("ink") } },
+    hovermode: "closest",
+    showlegend: false,
+    width: chart.clientWidth,
+  };
+  const config = { displayModeBar: false, showTips: false, doubleClick: "autosize" };
+  Plotly.react(chart, traces, { ...look, ...layout }, config);
+}
+
+// A lane for each event, strongest first. Those for which there is no room share the last one.
+function lanesOf(occurrences) {
+  const lanes = new Map();
+  for (const each of occurrences) {
+    if (!lanes.has(each.event)) lanes.set(each.event, { label: data.labels[each.event], members: [] });
+    lanes.get(each.event).members.push(each);
+  }
+  const all = [...lanes.values()];
+  if (all.length <= MOST_LANES) return all;
+  const rest = all.splice(MOST_LANES - 1);
+  return [...all, { label: `${rest.length} other events`, members: rest.flatMap((lane) => lane.members) }];
+}
+
+function laneTrace(lanes) {
+  const marks = lanes.flatMap((lane, at) => lane.members.map((each) => ({ ...each, lane: at })));
+  const tones = { incident: colour("incident"), new: colour("new"), quiet: colour("quiet") };
+  const colours = marks.map((each) => tones[!rows.has(each.anchor) ? "quiet" : each.new ? "new" : "incident"]);
+  return {
+    type: "bar",
+    orientation: "h",
+    yaxis: "y2",
+    y: marks.map((each) => each.lane + 0.72),
+    base: marks.map((each) => stamp(each.start)),
+    x: marks.map((each) => (each.end - each.start) * 1000),
+    width: 0.26,
+    marker: { color: colours, line: { color: colours, width: 3 } }, // the line keeps a short one visible
+    customdata: marks.map((each) => each.anchor),
+    hoverinfo: "text",
+    hovertext: marks.map(
+      (each) => `${inert(clip(data.labels[each.event], 60))}<br>${stamp(each.start).replace("T", " ")}`,
+    ),
+  };
+}
+
+function volumeTrace() {
+  return {
+    x0: stamp(data.volume.start),
+    dx: data.volume.step * 1000,
+    y: data.volume.messages,
+    mode: "lines",
+    line: { shape: "hv", width: 1, color: colour("quiet") },
+    fill: "tozeroy",
+    hovertemplate: "%{y:,} messages<br>%{x|%Y-%m-%d %H:%M}<extra></extra>",
+  };
+}
+
+function caption(text, letters, place) {
+  return { text: inert(clip(text, letters)), xref: "paper", x: 0, xanchor: "left", showarrow: false, ...place };
+}
+
+function drawTimeline(chart) {
+  const period = [timeIn(fields.from, data.start), timeIn(fields.to, data.end)];
+  const found = matching(data.occurrences).filter((each) => each.end > period[0] && each.start < period[1]);
+  const lanes = lanesOf(found.filter((each) => rows.has(each.anchor)));
+  if (byId("routine").checked) lanes.push(...lanesOf(found.filter((each) => !rows.has(each.anchor))));
+  const height = VOLUME_PIXELS + 24 + LANE_PIXELS * lanes.length;
+  const letters = Math.floor((chart.clientWidth - 60) / 6.2);
+  const font = { color: colour("ink"), size: 12 };
+  const slack = (period[1] - period[0]) / 200;
+  plot(chart, [volumeTrace(), laneTrace(lanes)], {
+    height: height + 52,
+    margin: { l: 42, r: 16, t: 8, b: 44 },
+    xaxis: axis({ type: "date", range: [stamp(period[0] - slack), stamp(period[1] + slack)], showgrid: false }),
+    yaxis: axis({ domain: [0, VOLUME_PIXELS / height], fixedrange: true, rangemode: "tozero", nticks: 4 }),
+    yaxis2: axis({
+      domain: [Math.min((VOLUME_PIXELS + 24) / height, 0.99), 1],
+      range: [lanes.length || 1, 0],
+      tick0: 0.72,
+      dtick: 1,
+      showgrid: lanes.length > 0,
+      showticklabels: false,
+      fixedrange: true,
+    }),
+    annotations: [
+      ...lanes.map((lane, at) => caption(lane.label, letters, { yref: "y2", y: at + 0.28, font })),
+      caption(`Messages per ${data.volume.step_name}`, letters, { yref: "paper", y: VOLUME_PIXELS / height, yanchor: "bottom" }),
+    ],
+  });
+  chart.removeAllListeners();
+  chart.on("plotly_click", ({ points }) => points[0].customdata && (location.hash = points[0].customdata));
+  chart.on("plotly_relayout", (change) => {
+    const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+    setPeriod(...ends.map((end) => end && secondsOf(end)));
+    setTimeout(refilter); // plotly has to finish this zoom before it draws again
+  });
+}
+
+function drawActivity(chart) {
+  const { types, start, step, columns, cells, boundaries } = data.activity;
+  const strengths = types.map(() => Array(columns).fill(null));
+  const hints = types.map(() => Array(columns).fill(""));
+  const names = types.map((name) => inert(clip(name, 110)));
+  for (const [row, column, messages] of cells) {
+    strengths[row][column] = Math.log10(messages);
+    hints[row][column] = `${names[row]}<br>${messages} from ${stamp(start + column * step).replace("T", " ")}`;
+  }
+  const picture = {
+    type: "heatmap",
+    z: strengths,
+    x0: stamp(start + step / 2),
+    dx: step * 1000,
+    colorscale: [[0, colour("incident")], [1, colour("new")]],
+    showscale: false,
+    hovertext: hints,
+    hoverinfo: "text",
+    hoverongaps: false,
+  };
+  const lines = {
+    x: boundaries.flatMap((time) => [stamp(time), stamp(time), null]),
+    y: boundaries.flatMap(() => [-0.5, types.length - 0.5, null]),
+    mode: "lines",
+    line: { width: 1, color: colour("quiet") },
+    opacity: 0.5,
+    hoverinfo: "skip",
+  };
+  plot(chart, [picture, lines], {
+    height: Math.max(420, innerHeight - 240),
+    margin: { l: 52, r: 16, t: 16, b: 44 },
+    xaxis: axis({ type: "date", showgrid: false }),
+    yaxis: axis({ title: { text: "Message type" }, showgrid: false }),
+  });
+}
+
+function drawLikelihood(chart) {
+  const column = (name) => data.likelihood.map((score) => score[name]);
+  const chosen = data.likelihood.find((score) => score.selected);
+  const curve = {
+    x: column("k"),
+    y: column("mean"),
+    error_y: { array: column("error"), color: colour("quiet"), thickness: 1 },
+    mode: "lines+markers",
+    line: { color: colour("incident") },
+    hovertemplate: "K = %{x}: %{y:.4f}<extra></extra>",
+  };
+  plot(chart, [curve], {
+    height: 280,
+    margin: { l: 64, r: 16, t: 16, b: 44 },
+    xaxis: axis({ title: { text: "K" }, dtick: Math.ceil(curve.x.length / 10), fixedrange: true }),
+    yaxis: axis({ title: { text: "Log-likelihood per message" }, fixedrange: true }),
+    annotations: chosen ? [{ x: chosen.k, y: chosen.mean, text: "chosen", ax: 0, ay: 36, arrowcolor: colour("soft") }] : [],
+  });
+}
+
+function drawOpenCharts() {
+  const painters = { timeline: drawTimeline, activity: drawActivity, likelihood: drawLikelihood };
+  for (const [name, draw] of Object.entries(painters)) {
+    const chart = byId(`${name}-chart`);
+    if (chart?.clientWidth) draw(chart);
+  }
+}
+
+for (const change of ["hashchange", "resize", "input"]) addEventListener(change, drawOpenCharts);
+setTimeout(drawOpenCharts); // after the list has been painted

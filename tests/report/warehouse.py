@@ -1,0 +1,135 @@
+"""A small warehouse with known contents, as the pipeline would publish it."""
+
+import json
+
+import duckdb
+import pandas as pd
+
+START = pd.Timestamp("2024-03-01", tz="UTC")
+LINK_DOWN = "%LINK-3-UPDOWN: Interface <*>, changed state to down"
+BGP_DOWN = "%BGP-5-ADJCHANGE: neighbor <*> Down"
+FAN = "%ENV-2-FAN: fan <*> failed"
+BACKUP = "backup: saved <*> files"
+CHATTER = "ntpd: synchronized"
+SEVERITIES = {LINK_DOWN: 3, BGP_DOWN: 5, FAN: 2, BACKUP: 6, CHATTER: 6}
+
+
+def at(minute, second=0):
+    return START + pd.Timedelta(minutes=minute, seconds=second)
+
+
+def _messages(hostile):
+    logged = [(at(minute), "core1", CHATTER) for minute in range(0, 600, 5)]
+    for minute in (60, 300):
+        logged += [(at(minute, second), "edge2", BGP_DOWN) for second in range(10, 50)]
+        logged += [(at(minute, 3), "edge1", BGP_DOWN), (at(minute, 55), "edge1", LINK_DOWN)]
+    logged += [(at(500, second), f"core2{hostile}", FAN) for second in range(5)]
+    logged += [(at(minute, 30), "core1", BACKUP) for minute in (120, 240, 360)]
+    frame = pd.DataFrame(sorted(logged), columns=["timestamp", "source", "template"])
+    frame["line"] = frame.index + 1
+    frame["severity"] = frame["template"].map(SEVERITIES)
+    frame["template"] = frame["template"].replace(FAN, FAN + hostile)
+    frame["text"] = [row.template.replace("<*>", str(row.line)) for row in frame.itertuples()]
+    frame["header"] = frame["timestamp"].dt.strftime("%b %d %H:%M:%S ") + frame["source"] + " "
+    return frame.assign(kind="syslog", count=1, file=f"/logs/net{hostile}.log")
+
+
+def _occurrences(hostile):
+    rows = [
+        (1, 1, "incident", at(60), at(61), 42, "edge2", 80.0, True, None),
+        (2, 3, "routine", at(120), at(121), 1, "core1", 5.0, True, None),
+        (3, 3, "routine", at(240), at(241), 1, "core1", 5.0, False, at(120)),
+        (4, 1, "incident", at(300), at(301), 42, "edge2", 90.0, False, at(60)),
+        (5, 3, "routine", at(360), at(361), 1, "core1", 5.0, False, at(240)),
+        (6, 2, "incident", at(500), at(502), 5, f"core2{hostile}", 30.0, True, None),
+    ]
+    columns = "occurrence_id event_id role start end messages top_source strength is_new"
+    return pd.DataFrame(rows, columns=[*columns.split(), "previous_start"])
+
+
+def _tables(hostile):
+    def frame(columns, *rows):
+        return pd.DataFrame(list(rows), columns=columns.split())
+
+    core2 = f"core2{hostile}"
+    facts = {
+        "method": "adaptive",
+        "k": 3,
+        "bucket_seconds": 60,
+        "settings": json.dumps({"rounding": "1min", "input": {"year": 2024, "timezone": hostile}}),
+        "unexplained": 2,
+        "lines_read": 213,
+        "messages": 212,
+        "rejected": 1,
+    }
+    return {
+        "messages": _messages(hostile),
+        "event_occurrences": _occurrences(hostile),
+        "events": frame(
+            "event_id role label messages occurrences first_seen last_seen is_new note",
+            (1, "incident", "BGP down on edge2", 84, 2, at(60), at(300), False, "ticket 7"),
+            (2, "incident", f"Fan failed{hostile}", 5, 1, at(500), at(500), True, None),
+            (3, "routine", "Backup", 3, 3, at(120), at(360), False, None),
+            (4, "background", "Chatter", 120, 0, None, None, False, None),
+        ),
+        "event_signatures": frame(
+            "event_id source template probability",
+            (1, "edge2", BGP_DOWN, 40 / 42),
+            (1, "edge1", BGP_DOWN, 1 / 42),
+            (1, "edge1", LINK_DOWN, 1 / 42),
+            (2, core2, FAN + hostile, 1.0),
+            (3, "core1", BACKUP, 1.0),
+            (4, "core1", CHATTER, 1.0),
+        ),
+        "occurrence_sources": frame(
+            "occurrence_id source messages rank first_seen",
+            (1, "edge2", 40, 1, at(60)),
+            (1, "edge1", 2, 2, at(60)),
+            (4, "edge2", 40, 1, at(300)),
+            (4, "edge1", 2, 2, at(300)),
+            (6, core2, 5, 1, at(500)),
+            *[
+                (number, "core1", 1, 1, at(start))
+                for number, start in ((2, 120), (3, 240), (5, 360))
+            ],
+        ),
+        "change_points": frame("timestamp score", (at(60), 9.0), (at(61), 9.0)),
+        "model_scores": frame(
+            "k fold log_likelihood selected",
+            *[(k, fold, -2 - abs(k - 3) / 10, k == 3) for k in (2, 3, 4) for fold in (0, 1)],
+        ),
+        "rejects": frame("file line reason text", ("/logs/net.log", 213, "no time", f"?{hostile}")),
+        "files": frame(
+            "file lines messages rejected notes",
+            (f"/logs/net{hostile}.log", 213, 212, 1, ["year 2024 taken from the file's name"]),
+        ),
+        "checks": frame(
+            "asset name blocking passed detail",
+            ("raw_syslog", "lines_accounted_for", True, True, "Every line is accounted for."),
+            ("raw_syslog", "few_rejects", False, False, f"Too many rejects{hostile}"),
+        ),
+        "facts": frame("key value", *[(key, str(value)) for key, value in facts.items()]),
+    }
+
+
+def make_warehouse(path=":memory:", hostile="", incidents=True):
+    """`hostile` is appended to a source, a template, a label, a file name and more."""
+    connection = duckdb.connect(str(path))
+    connection.execute("set TimeZone = 'UTC'")
+    for name, table in _tables(hostile).items():
+        connection.from_df(table).create(name)
+    connection.execute("""
+        create table daily_sources as
+        select timestamp::date as day, source, kind, count(*) as messages
+        from messages group by all;
+        create table type_activity as
+        select date_trunc('minute', timestamp) as timestamp, source, template, count(*) as messages
+        from messages group by all;
+        create table volume as
+        select timestamp, sum(messages)::bigint as messages from type_activity group by all;
+    """)
+    if not incidents:
+        for table in ("events", "event_signatures", "event_occurrences", "occurrence_sources"):
+            connection.execute(f"delete from {table}")
+        connection.execute("delete from model_scores; delete from change_points")
+    return connection
