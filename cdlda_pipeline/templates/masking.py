@@ -16,9 +16,12 @@ from ..kernels import kernel
 MASK = 1
 MAX_SHAPE_BYTES = 2000
 _MAX_WORD_BYTES = 120
-# Up to here the interpreter is done sooner than the compiler.
-_INTERPRETED_BYTES = 400_000
+# Until a process has masked this much, the interpreter is done sooner than the compiler would be.
+INTERPRETED_BYTES = 2_500_000
+_bytes_so_far = 0
 
+# A plain function to the interpreter. Compiled, it counts no references, which halves the time.
+_inlined = register_jitable(_nrt=False, forceinline=True)
 _Bytes = Any  # an array when compiled, else a memoryview, which the interpreter indexes faster
 
 _LOWER, _UPPER, _DIGIT, _NOT_HEX, _DOT, _SLASH, _DASH, _UNDERSCORE, _SIGN, _MASKED = (
@@ -27,7 +30,7 @@ _LOWER, _UPPER, _DIGIT, _NOT_HEX, _DOT, _SLASH, _DASH, _UNDERSCORE, _SIGN, _MASK
 _LETTER = _LOWER | _UPPER
 _WORD = (1 << 10) - 1
 _BLANK, _JOINER, _IN_URL = 1 << 10, 1 << 11, 1 << 12
-_SPACE, _NEWLINE, _COLON, _PERCENT, _OPEN_SQUARE, _OPEN_ROUND, _CLOSE_ROUND = b" \n:%[()"
+_SPACE, _NEWLINE, _COLON, _PERCENT, _QUOTE, _OPEN_SQUARE, _OPEN_ROUND, _CLOSE_ROUND = b' \n:%"[()'
 
 
 def _byte_classes() -> np.ndarray:
@@ -60,10 +63,12 @@ _CLASSES = _byte_classes()
 _CALENDAR = _packed("mon tue wed thu fri sat sun jan feb mar apr may jun jul aug sep oct nov dec")
 _DOMAINS = _packed("com net org edu gov mil int info biz arpa local lan corp home example cloud")
 _TERMS = _packed("ipv4 ipv6 md5 ssh2 2way ospfv2 ospfv3 ikev1 ikev2")
+_STATES = _packed("up down on off ok fail failed full half open closed started stopped")
+_SEVERITIES = _packed("criti major minor warni info- clear indet")
 _CODE_FIELDS = _packed("logid")
 
 
-@register_jitable
+@_inlined
 def _is_among(text: _Bytes, start: int, end: int, words: np.ndarray) -> bool:
     if end - start > 7:
         return False
@@ -76,7 +81,7 @@ def _is_among(text: _Bytes, start: int, end: int, words: np.ndarray) -> bool:
     return found
 
 
-@register_jitable
+@_inlined
 def _count(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
     total = 0
     for at in range(start, end):
@@ -84,21 +89,21 @@ def _count(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> in
     return total
 
 
-@register_jitable
+@_inlined
 def _find(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
     while start < end and not classes[text[start]] & flag:
         start += 1
     return start
 
 
-@register_jitable
+@_inlined
 def _skip(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
     while start < end and classes[text[start]] & flag:
         start += 1
     return start
 
 
-@register_jitable
+@_inlined
 def _is_mnemonic(
     text: _Bytes, classes: _Bytes, start: int, end: int, flags: int, after: int
 ) -> bool:
@@ -115,12 +120,11 @@ def _is_mnemonic(
         return False
     if classes[text[second]] & _DIGIT:  # ASA-6-302014:
         return text[second + 1] == text[second - 1] and after == _COLON
-    third = _skip(text, classes, second, end, _UPPER) + 1  # SVCMGR-MINOR-sapStatusChanged-2203
-    is_named = third - second > 4 and third < end and classes[text[third]] & _LETTER != 0
-    return is_named and flags & _LOWER != 0 and _count(text, classes, start, end, _DASH) == 3
+    # SVCMGR-MINOR-sapStatusChanged-2203
+    return _is_among(text, second, min(second + 5, end), _SEVERITIES)
 
 
-@register_jitable
+@_inlined
 def _is_identifier(text: _Bytes, classes: _Bytes, start: int, end: int, flags: int) -> bool:
     """Whether a word's digit belongs to its spelling, as in IPv6, l2tpd and ext4_lookup."""
     if flags & ~(_LETTER | _DIGIT | _NOT_HEX | _UNDERSCORE) or not flags & _NOT_HEX:
@@ -131,7 +135,17 @@ def _is_identifier(text: _Bytes, classes: _Bytes, start: int, end: int, flags: i
     return start < digit < end - 2 and _count(text, classes, digit, end, _DIGIT) == 1
 
 
-@register_jitable
+@_inlined
+def _before_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
+    """Where a variable ends that may have a state attached, as Gi0/1-down has."""
+    tail = end
+    while tail > start and classes[text[tail - 1]] & _LETTER:
+        tail -= 1
+    is_attached = start + 1 < tail < end and classes[text[tail - 1]] & (_DASH | _UNDERSCORE)
+    return tail - 1 if is_attached and _is_among(text, tail, end, _STATES) else end
+
+
+@_inlined
 def _is_host(text: _Bytes, classes: _Bytes, start: int, end: int) -> bool:
     label = end
     while not classes[text[label - 1]] & _DOT:
@@ -140,7 +154,26 @@ def _is_host(text: _Bytes, classes: _Bytes, start: int, end: int) -> bool:
     return is_country or _is_among(text, label, end, _DOMAINS)
 
 
-@register_jitable
+@_inlined
+def _is_path(text: _Bytes, classes: _Bytes, start: int, end: int, stop: int, flags: int) -> bool:
+    """Whether a path or a URL starts here. One inner slash, as in I/O, makes none."""
+    if flags & _SLASH:
+        is_rooted = end - start > 1 and classes[text[start]] & _SLASH != 0
+        return is_rooted or _count(text, classes, start, end, _SLASH) > 1
+    if end + 2 >= stop or text[end] != _COLON or not classes[text[end + 1]] & _SLASH:
+        return False
+    return end - start == 1 or text[end + 2] == text[end + 1]  # a drive or a scheme
+
+
+@_inlined
+def _path_end(text: _Bytes, classes: _Bytes, end: int, stop: int) -> int:
+    last = _skip(text, classes, end, stop, _WORD | _IN_URL)
+    while last > end and classes[text[last - 1]] & _JOINER:
+        last -= 1
+    return last
+
+
+@_inlined
 def _address_end(text: _Bytes, classes: _Bytes, start: int, stop: int) -> int:
     """Where the MAC or IPv6 address at `start` ends; `start` if there is none."""
     end, colons = start, 0
@@ -153,7 +186,7 @@ def _address_end(text: _Bytes, classes: _Bytes, start: int, stop: int) -> int:
         end, colons = group + 1, colons + 1
 
 
-@register_jitable
+@_inlined
 def _variable_end(
     text: _Bytes, classes: _Bytes, first: int, start: int, end: int, stop: int, flags: int
 ) -> int:
@@ -167,38 +200,28 @@ def _variable_end(
         return start
     if flags & (_DIGIT | _SLASH) and _is_mnemonic(text, classes, start, end, flags, after):
         return start
-    is_path = flags & _SLASH and end - start > 1 and classes[text[start]] & _SLASH
-    is_path = is_path or (flags & _SLASH and _count(text, classes, start, end, _SLASH) > 1)
-    if is_path or (after == _COLON and classes[second] & _SLASH and _is_scheme(text, start, end)):
-        last = _skip(text, classes, end, stop, _WORD | _IN_URL) if flags & _LETTER else end
-        while last > end and classes[text[last - 1]] & _JOINER:
-            last -= 1
-        return last
+    if _is_path(text, classes, start, end, stop, flags):
+        return _path_end(text, classes, end, stop) if flags & _LETTER else end
     if after == _COLON and not flags & _NOT_HEX and end - start <= 4:
         address_end = _address_end(text, classes, start, stop)
         if address_end > end:
             return address_end
     if flags & _DIGIT:
         is_call = after == _OPEN_ROUND and second == _CLOSE_ROUND and flags & _NOT_HEX
-        is_code = start - first > 5 and _is_among(text, start - 6, start - 1, _CODE_FIELDS)
+        equals = start - 1 - (after == _QUOTE)
+        is_code = equals - first > 4 and _is_among(text, equals - 5, equals, _CODE_FIELDS)
         is_kept = is_call or is_code or _is_identifier(text, classes, start, end, flags)
-        return start if is_kept else end
+        return start if is_kept else _before_state(text, classes, start, end)
     if flags & _LETTER and not flags & _NOT_HEX and end - start > 5:
         return end
     if flags & _DOT:
         has_port = after == _COLON and classes[second] & _DIGIT
         return end if has_port or _is_host(text, classes, start, end) else start
-    is_date = end - start == 3 and flags & _UPPER and not classes[second] & _LOWER
+    is_in_sentence = after == _SPACE and classes[second] & _LOWER
+    is_date = end - start == 3 and flags & _UPPER and not is_in_sentence
     return end if is_date and _is_among(text, start, end, _CALENDAR) else start
 
 
-@register_jitable
-def _is_scheme(text: _Bytes, start: int, end: int) -> bool:
-    """Whether the word before ":/" is a drive or a URL's scheme, and not a field's name."""
-    return end - start == 1 or (end + 2 < len(text) and text[end + 2] == text[end + 1])
-
-
-@kernel
 def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _Bytes) -> None:
     size = 0
     for row in range(len(offsets) - 1):
@@ -247,8 +270,12 @@ def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _By
         ends[row + 1] = size
 
 
+_compiled_mask = kernel(_mask)
+
+
 def mask_variables(texts: pa.LargeStringArray) -> pa.LargeStringArray:
     """Each text's first line, with single spaces and `MASK` for each run of variables."""
+    global _bytes_so_far
     _, offset_buffer, text_buffer = texts.buffers()
     offsets = np.frombuffer(offset_buffer, np.int64)[texts.offset :][: len(texts) + 1].copy()
     text = np.frombuffer(text_buffer or b"", np.uint8)[: offsets[-1]]
@@ -256,9 +283,9 @@ def mask_variables(texts: pa.LargeStringArray) -> pa.LargeStringArray:
     out = np.empty(offsets[-1] - offsets[0], np.uint8)
     ends = np.zeros(len(offsets), np.int64)
     arguments = (text, offsets, _CLASSES, out, ends)
-    compiler: Any = _mask
-    if len(out) > _INTERPRETED_BYTES or compiler.signatures:
-        _mask(*arguments)
+    _bytes_so_far += len(out)
+    if _bytes_so_far > INTERPRETED_BYTES:
+        _compiled_mask(*arguments)
     else:
-        compiler.py_func(*(array.data for array in arguments))
+        _mask(*(array.data for array in arguments))
     return pa.LargeStringArray.from_buffers(len(texts), pa.py_buffer(ends), pa.py_buffer(out))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from .roles import FEW, MANY, SEVERAL, Roles, find_roles
+from .roles import COUNTLESS, FEW, MANY, SEVERAL, Roles, find_roles
 from .words import Words, fold_variables
 
 _ROUNDS = 3
@@ -52,7 +52,7 @@ def _is_rare(words: Words, roles: Roles) -> np.ndarray:
     places, _ = pd.factorize(_hash(family, words.position, words.word))
     shapes = np.bincount(places)[places]
     commonest = np.maximum.reduceat(shapes * words.is_literal, words.starts[:-1])[words.shape]
-    is_rare = roles.is_open & (shapes * SEVERAL <= commonest)
+    is_rare = roles.is_open & (roles.needs < COUNTLESS) & (shapes * SEVERAL <= commonest)
     return is_rare & (
         words.total(words.is_literal & ~is_rare) >= np.maximum(words.total(is_rare), 3)
     )
@@ -64,13 +64,13 @@ def _varying_alone(words: Words, roles: Roles, masked: np.ndarray) -> np.ndarray
     at = np.flatnonzero(roles.is_open | (words.word == 0))
     places, _ = pd.factorize(words.total(placed)[at] - placed[at] + _hash(words.gap[at]))
     word, needs = words.word[at], roles.needs[at]
-    # A place where numbers or addresses also stand is halfway to being a variable.
-    bonus = 2 * _any(places, word == 0)
-    values = _distinct(places, word, word != 0) + bonus
-    names = _distinct(places, word, (word != 0) & (needs < MANY)) + bonus
+    values = _distinct(places, word)
+    names = _distinct(places, word, needs < MANY)
     context = words.total(words.is_literal & ~masked)[at] - 1
-    is_varying = (values >= MANY) & (context >= 1)
-    is_varying |= (names >= needs) & (context >= 2)
+    is_varying = (values >= np.maximum(needs, MANY)) & (context >= 1)
+    is_varying |= (names >= np.minimum(needs, MANY)) & (context >= 2)
+    # Where a number or an address stands in the same sentence, one name is enough.
+    is_varying |= _any(places, word == 0) & (needs < MANY) & (context >= 3)
     found = np.zeros_like(masked)
     found[at] = is_varying
     return found & roles.is_open & ~masked

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .vocabulary import DESCRIBING, NAMING, STATE, VERB
+from .vocabulary import DESCRIBING, METHOD, NAMING, PREPOSITION, STATE, VERB
 from .words import Words, matches
 
 # How many different values must be seen in one place to make it a variable.
-FEW, SEVERAL, MANY = 2, 4, 12
+FEW, SEVERAL, MANY, COUNTLESS = 2, 4, 12, 50
 _RECORD_FIELDS = 4
 
 
@@ -20,7 +20,7 @@ class Roles:
 
     is_open: np.ndarray  # may become a variable: no state, mnemonic or program
     is_value: np.ndarray  # stands where programs print values, or looks like one
-    needs: np.ndarray  # FEW, SEVERAL or MANY
+    needs: np.ndarray  # from FEW to COUNTLESS
 
 
 def find_roles(words: Words) -> Roles:
@@ -28,7 +28,7 @@ def find_roles(words: Words) -> Roles:
     is_first = words.position == 0
     is_program = is_first & words.before_gap(r"^\[")
     is_fixed = _holds_state(words.spellings)[words.word] | words.is_mnemonic | is_program
-    is_open = words.is_literal & ~is_fixed
+    is_open = words.is_literal & ~is_fixed & ~words.spelled(METHOD)
 
     is_quoted = words.spelled("^[\"']")
     is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:"))
@@ -37,12 +37,15 @@ def find_roles(words: Words) -> Roles:
     is_named = words.follows(words.spelled(f"(?i)^{NAMING}$")) & words.after_gap("^(?: |=|: ?)$")
     is_verb = words.spelled(VERB)
     in_record = is_assigned & (words.total(is_assigned) >= _RECORD_FIELDS)
-    is_value = is_quoted | words.spelled(r"\w\w\.\w\w|\d") | in_record | (is_named & ~is_verb)
+    looks_named = words.spelled(r"\w\w\.\w\w|\w\d\w\w") & ~words.spelled(r"\.[A-Z_]+$")
+    looks_named |= words.follows(words.spelled(f"^{PREPOSITION}$")) & words.spelled("[a-z]-[a-z]")
+    is_value = is_quoted | looks_named | ((in_record | is_named) & ~is_verb)
     is_value &= ~is_key & ~is_described
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
-    is_wording = is_key | is_described | is_verb | is_symbol | _opens_sentence(words)
-    needs = np.select([is_value, is_wording], [FEW, MANY], SEVERAL).astype(np.int8)
+    is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
+    kinds = [is_value, is_described | is_verb, is_wording]
+    needs = np.select(kinds, [FEW, COUNTLESS, MANY], SEVERAL).astype(np.int8)
     return Roles(is_open, is_value & is_open, needs)
 
 

@@ -25,26 +25,30 @@ STATE = _any_of("""
     join(?:ed)? leave left enter(?:ed|ing)? exit(?:ed|ing)? acquired? released? established
     log(?:in|out|on|off) in out inbound outbound sent received expired timeout exceeded
     critical major minor warning (?:in|de)creased (?:un)?synchroni[sz]ed wake sleep
-    get post put patch head
+    fast slow hot cold read write inside outside green yellow amber red exception
 """)
+METHOD = r"\b(?:GET|HEAD|POST|PUT|PATCH|OPTIONS)\b"
 # A verb's form suggests a state that the list above lacks.
 VERB = r"^[A-Za-z][a-z]{2,}(?:ed|ing|[ai]ble)$"
 # What follows these words describes the message, and is seldom a name.
 DESCRIBING = _any_of(
-    "state status reason cause action event result severity level error is was now"
+    r"\w*state \w*status reason cause action event result severity level error mode is was now"
 )
 # What follows these words is a name.
 NAMING = _any_of("""
     user username account host hostname vrf interface service instance policy group tunnel
     neighbou?r peer node server domain zone pool volume profile ssid vlan file directory queue
-    table database job rule list customer tenant device
+    table database job rule list customer tenant device process program by
 """)
-MNEMONIC = r"^(?:%.*[A-Za-z]|[A-Z][A-Z0-9_]*[-/](?:\d[-/]|[A-Z]{4,}-.*-\d+$)|\d+$)"
+PREPOSITION = _any_of("for from to on at with via")
+MNEMONIC = r'%\w+[-/_]|^%[A-Z]|^[A-Z][A-Z0-9_]*[-/](?:\d[-/]|[A-Z]{4,}-.*-\d+\b)|^"?\d+"?$'
 # A mnemonic only near the start of a text: further on, names are spelled like this too.
-LEADING_MNEMONIC = r"^[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+$"
+LEADING_MNEMONIC = r"^[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+\b"
 
 UNIT = _any_of("""
     [KMGTP]i?B [kKMG]bps kB B [Bb]ytes? [mun]?s m?secs? (?:milli|micro|nano)?seconds? mins? minutes?
     hours? days? weeks? years? [AP]M UTC GMT [A-Z][SD]T [CEW]ES?T
 """)
 USER_FIELD = _any_of("[Uu]ser(?:_?[Nn]ame)? USER ruser logname acct")
+USER_PHRASE = "(?:for|[Ii]nvalid|[Ii]llegal) user"
+FREE_TEXT_FIELD = _any_of("[Dd]escr(?:iption)? desc [Aa]lias comment subject title")

@@ -8,19 +8,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import vocabulary
-from .vocabulary import UNIT, USER_FIELD, VARIABLE
+from .vocabulary import FREE_TEXT_FIELD, UNIT, USER_FIELD, USER_PHRASE, VARIABLE
 
 _V = r"<\*>"
 _NAME = r"[\w%$~+/\\\x{80}-\x{10FFFF}]+"
-_WORD = rf"{_V}|\"[^\"]{{1,200}}\"|'[^']{{1,200}}'|{_NAME}(?:[-.']+{_NAME})*"
+_QUOTED = r"""(?:"[^"]{0,200}"|'[^']{0,200}')"""
+_WORD = rf"{_V}|{_QUOTED}|{_NAME}(?:[-.']+{_NAME})*(?::{_V})?"
 _CUT = "\x1f"  # level one has turned every control code into a space
 
 # Each rule makes one variable of several words. They apply in this order.
 _FOLDS = (
-    (rf"\b({USER_FIELD} ?= ?)(?:\"[^\"]+\"|'[^']+'|[\w.$-]+)", rf"\1{VARIABLE}"),
-    (rf"<?{_V} {UNIT}\b", VARIABLE),
-    (rf"{_V}(?: \({_V}\)| \(\)| \[{_V}\]| \*\*+)+|\*\*+ {_V}", VARIABLE),
-    (rf"{_V}(?:(?:[ ,:/-]+|[ ]?-+> ?|', u?'|\", ?\"){_V})+", VARIABLE),
+    (rf"\b({USER_FIELD}(?:=| = )|{USER_PHRASE} )[\w.$-]*\w", rf"\1{VARIABLE}"),
+    (rf"\b((?:{USER_FIELD}|{FREE_TEXT_FIELD})(?:[ =]|: ?| = )){_QUOTED}", rf"\1{VARIABLE}"),
+    (rf"(= ?)(?:null\b|\(null\)|\w+\{{{_V}\}})", rf"\1{VARIABLE}"),
+    (rf"(?:\bu)?'{_V}'|\"{_V}\"|\B\.\.?{_V}|<?{_V} {UNIT}\b", VARIABLE),
+    (rf"{_V}(?: ?\({_V}\)| \(\)| \[{_V}\]| \*\*+)+|\*\*+ {_V}", VARIABLE),
+    (rf"{_V}(?:(?:[ ,:/=-]+|>| ?-+> ?){_V})+", VARIABLE),
 )
 
 
@@ -42,7 +45,7 @@ def matches(texts: pa.Array, pattern: str) -> np.ndarray:
 class Words:
     """The words of all shapes in a row, each with the gap before it.
 
-    A quoted string is one word. Each shape ends in an empty word, which carries its last gap.
+    A quoted string is one word, and so is host:port. Each shape ends in an empty word, which carries its last gap.
     """
 
     word: np.ndarray  # indexes `spellings`, whose first is the variable
@@ -90,7 +93,9 @@ class Words:
     @cached_property
     def is_mnemonic(self) -> np.ndarray:
         """A vendor's name for the message."""
-        leads = self.spelled(vocabulary.LEADING_MNEMONIC) & (self.position < 4)
+        is_in_sentence = self.follows(self.is_literal) & self.after_gap("^[ =]$")
+        leads = self.spelled(vocabulary.LEADING_MNEMONIC) & (self.position < 5)
+        leads &= self.before_gap("^ ?:") | ~is_in_sentence
         return self.spelled(vocabulary.MNEMONIC) | leads
 
     def spelled(self, pattern: str) -> np.ndarray:
