@@ -46,11 +46,10 @@ class Activity:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """The held-out log-likelihood of one K: the mean over the folds and its standard error."""
+    """The held-out log-likelihood of one K, as the mean over the folds."""
 
     k: int
     mean: float
-    error: float
     selected: bool
 
 
@@ -64,8 +63,7 @@ class Charts:
 
 
 _LIKELIHOOD = """
-select k, avg(log_likelihood) as mean, bool_or(selected) as selected,
-    coalesce(stddev(log_likelihood) / sqrt(count(*)), 0) as error
+select k, avg(log_likelihood) as mean, bool_or(selected) as selected
 from model_scores where isfinite(log_likelihood) group by all order by k
 """
 

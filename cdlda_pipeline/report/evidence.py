@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ..events.meaning import read_meaning
 from ..home.lines import Line, sample_lines
 from .rows import read_rows
 
-_FIRST_LINES = 5
-_TYPICAL_LINES = 3
+_FIRST_LINES = 4
+_TYPICAL_LINES = 4
 _JOINS = 16
 
 
@@ -31,7 +33,8 @@ class Evidence:
     searched_until: datetime | None
 
 
-# A typical line is the middle one of a frequent template, after the first lines.
+# A typical line is the middle one of a frequent template, after the first lines. Where
+# severities are equal or missing, the most severe line is the first whose words tell of trouble.
 _PICKS = f"""
 with numbered as (
     select rowid as pick, occurrence_id, template, severity, count,
@@ -47,8 +50,9 @@ frequent as (
 picks as (
     select 1 as part, 'First lines' as title, pick from numbered where place <= {_FIRST_LINES}
     union all
-    select 2, 'Most severe line', arg_min(pick, (severity, place))
-    from numbered where severity is not null group by occurrence_id
+    select 2, 'Most severe line', arg_min(pick, (severity, not trouble, place))
+    from numbered join worded using (template)
+    where severity is not null or trouble group by occurrence_id
     union all
     select 3, 'Typical lines', pick from numbered semi join frequent using (occurrence_id, place)
 )
@@ -73,6 +77,7 @@ order by time, rank
 def read_evidence(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, Evidence]:
     """The evidence of each of these occurrences. Its `lines` are grouped under their titles."""
     stops = sample_lines(connection, ids)
+    connection.register("worded", _worded(connection))
     found = {each: Evidence({}, [], stops.get(each)) for each in ids}
     for row in read_rows(connection, dict, _PICKS):
         lines = found[row.pop("occurrence_id")].lines.setdefault(row.pop("title"), [])
@@ -80,3 +85,9 @@ def read_evidence(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, E
     for row in read_rows(connection, dict, _SOURCES_IN_ORDER, ids=ids):
         found[row.pop("occurrence_id")].joins.append(Join(**row))
     return found
+
+
+def _worded(connection: DuckDBPyConnection) -> pd.DataFrame:
+    """Each sampled `template`, and whether its words tell of `trouble`."""
+    templates = connection.sql("select distinct template from sampled").df()
+    return templates.assign(trouble=read_meaning(templates.assign(source="", severity=-1)).trouble)

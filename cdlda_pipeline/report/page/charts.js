@@ -75,8 +75,18 @@ function volumeTrace() {
   };
 }
 
-function caption(text, letters, place) {
-  return { text: inert(clip(text, letters)), xref: "paper", x: 0, xanchor: "left", showarrow: false, ...place };
+// A label ends with its sources, so one that is too long loses its middle.
+function fitted(text, pixels) {
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `12px ${getComputedStyle(document.body).fontFamily}`;
+  const letters = Math.floor((text.length * pixels) / ruler.measureText(text).width);
+  if (!(letters < text.length)) return text;
+  const tail = Math.floor(letters * 0.42);
+  return `${text.slice(0, letters - tail - 4)}…${text.slice(-tail)}`;
+}
+
+function caption(text, place) {
+  return { text: inert(text), xref: "paper", x: 0, xanchor: "left", showarrow: false, ...place };
 }
 
 function drawTimeline(chart) {
@@ -85,7 +95,7 @@ function drawTimeline(chart) {
   const lanes = lanesOf(found.filter((each) => rows.has(each.anchor)));
   if (byId("routine").checked) lanes.push(...lanesOf(found.filter((each) => !rows.has(each.anchor))));
   const height = VOLUME_PIXELS + 24 + LANE_PIXELS * lanes.length;
-  const letters = Math.floor((chart.clientWidth - 60) / 6.2);
+  const names = lanes.map((lane) => fitted(lane.label, chart.clientWidth - 60));
   const font = { color: colour("ink"), size: 12 };
   const slack = (period[1] - period[0]) / 200;
   plot(chart, [volumeTrace(), laneTrace(lanes)], {
@@ -103,8 +113,8 @@ function drawTimeline(chart) {
       fixedrange: true,
     }),
     annotations: [
-      ...lanes.map((lane, at) => caption(lane.label, letters, { yref: "y2", y: at + 0.28, font })),
-      caption(`Messages per ${data.volume.step_name}`, letters, { yref: "paper", y: VOLUME_PIXELS / height, yanchor: "bottom" }),
+      ...names.map((name, at) => caption(name, { yref: "y2", y: at + 0.28, font })),
+      caption(`Messages per ${data.volume.step_name}`, { yref: "paper", y: VOLUME_PIXELS / height, yanchor: "bottom" }),
     ],
   });
   chart.removeAllListeners();
@@ -130,7 +140,7 @@ function drawActivity(chart) {
     z: strengths,
     x0: stamp(start + step / 2),
     dx: step * 1000,
-    colorscale: [[0, colour("incident")], [1, colour("new")]],
+    colorscale: [[0, colour("faint")], [1, colour("deep")]],
     showscale: false,
     hovertext: hints,
     hoverinfo: "text",
@@ -148,7 +158,7 @@ function drawActivity(chart) {
     height: Math.max(420, innerHeight - 240),
     margin: { l: 52, r: 16, t: 16, b: 44 },
     xaxis: axis({ type: "date", showgrid: false }),
-    yaxis: axis({ title: { text: "Message type" }, showgrid: false }),
+    yaxis: axis({ title: { text: "Message type" }, range: [-1, types.length], showgrid: false }),
   });
 }
 
@@ -158,7 +168,6 @@ function drawLikelihood(chart) {
   const curve = {
     x: column("k"),
     y: column("mean"),
-    error_y: { array: column("error"), color: colour("quiet"), thickness: 1 },
     mode: "lines+markers",
     line: { color: colour("incident") },
     hovertemplate: "K = %{x}: %{y:.4f}<extra></extra>",
