@@ -26,8 +26,9 @@ def find_cliques(counts: Counts, most: int, settings: Settings) -> list[frozense
             for part in nx.connected_components(graph)
             for clique in islice(nx.find_cliques(graph.subgraph(part).copy()), _MOST_CLIQUES_TRIED)
         )
-        cliques.append(frozenset(min(candidates, key=lambda clique: (-len(clique), clique))))
-        graph.remove_nodes_from(cliques[-1])
+        largest = min(candidates, key=lambda clique: (-len(clique), clique))
+        cliques.append(frozenset(largest))
+        graph.remove_nodes_from(largest)
     return cliques
 
 
