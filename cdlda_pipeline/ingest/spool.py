@@ -19,7 +19,7 @@ from .spool_sync import FileRotatedError, changed_files, updated_index
 
 @dataclass(frozen=True)
 class Piece:
-    """A Parquet file of `MESSAGE_SCHEMA` and `file_id`: one content's messages of a kind and day."""
+    """One content's messages of one kind and day, as Parquet: `MESSAGE_SCHEMA` and `file_id`."""
 
     path: Path
     file_id: int

@@ -137,14 +137,14 @@ def with_file_id(folder: Path, piece: StoredPiece, file_id: int) -> StoredPiece:
 
 
 def _open_writer(sink: _Sink, schema: pa.Schema) -> pq.ParquetWriter:
+    """On log text, higher levels save no space and lower ones hardly any time."""
     return pq.ParquetWriter(
         sink,
         schema,
         compression="zstd",
         compression_level=1,
         use_dictionary=[name for name in schema.names if name not in _RISING + _UNIQUE],
-        column_encoding=dict.fromkeys(_RISING, "DELTA_BINARY_PACKED")
-        | dict.fromkeys(_UNIQUE, "DELTA_LENGTH_BYTE_ARRAY"),
+        column_encoding=dict.fromkeys(_RISING, "DELTA_BINARY_PACKED"),
         write_statistics=list(_RISING),
         store_schema=False,
     )

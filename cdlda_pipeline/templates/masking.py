@@ -2,6 +2,7 @@
 
 A text is a row of words and gaps. A word is a run of ASCII letters, digits and the punctuation
 that occurs inside names, numbers and paths. It is either copied or replaced by one byte, `MASK`.
+The rules stay in the kernel's file, since numba's cache would miss a change in any other.
 """
 
 import string
@@ -64,6 +65,7 @@ _CALENDAR = _packed("mon tue wed thu fri sat sun jan feb mar apr may jun jul aug
 _DOMAINS = _packed("com net org edu gov mil int info biz arpa local lan corp home example cloud")
 _TERMS = _packed("ipv4 ipv6 md5 ssh2 2way ospfv2 ospfv3 ikev1 ikev2")
 _STATES = _packed("up down on off ok fail failed full half open closed started stopped")
+_PAST = _packed("ed")
 _SEVERITIES = _packed("criti major minor warni info- clear indet")
 _CODE_FIELDS = _packed("logid")
 
@@ -146,6 +148,20 @@ def _before_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
 
 
 @_inlined
+def _after_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
+    """Where the id begins in a word such as link-down-7 or vif-plugged-3f2a; else `start`."""
+    part = _skip(text, classes, start, end, _LETTER)
+    while start < part < end and classes[text[part]] & (_DASH | _UNDERSCORE):
+        last = _skip(text, classes, part + 1, end, _LETTER)
+        is_past = last - part > 5 and _is_among(text, last - 2, last, _PAST)
+        is_whole = last < end and classes[text[last]] & (_DASH | _UNDERSCORE)
+        if is_whole and (is_past or _is_among(text, part + 1, last, _STATES)):
+            return last + 1
+        part = last
+    return start
+
+
+@_inlined
 def _is_host(text: _Bytes, classes: _Bytes, start: int, end: int) -> bool:
     label = end
     while not classes[text[label - 1]] & _DOT:
@@ -196,7 +212,8 @@ def _variable_end(
     if end - start > _MAX_WORD_BYTES or flags & _MASKED:
         return end
     is_tag = after == _OPEN_SQUARE or (after == _COLON and not flags & _DIGIT and second == _SPACE)
-    if start == first and is_tag and flags & _NOT_HEX:
+    is_tag = is_tag and start == first and flags & _NOT_HEX != 0
+    if is_tag and _count(text, classes, start, end, _DIGIT) <= 3:
         return start
     if flags & (_DIGIT | _SLASH) and _is_mnemonic(text, classes, start, end, flags, after):
         return start
@@ -223,6 +240,7 @@ def _variable_end(
 
 
 def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _Bytes) -> None:
+    """Each word is copied as it is scanned, and written over if it proves to be a variable."""
     size = 0
     for row in range(len(offsets) - 1):
         stop = offsets[row + 1]
@@ -255,16 +273,19 @@ def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _By
                 flags |= flag
                 at += 1
             end = start
+            # Most words are plain, and need no further look.
             if flags != _LOWER | _NOT_HEX or (at < stop and text[at] == _COLON):
                 end = _variable_end(text, classes, first, start, at, stop, flags)
             if end == start:
-                size += at - start
-                run = -1
-            elif run < 0:
+                size, run = size + at - start, -1
+                continue
+            if flags & (_DASH | _UNDERSCORE) and not flags & (_DOT | _SLASH | _MASKED):
+                kept = _after_state(text, classes, start, end) - start
+                size, run = size + kept, -1 if kept else run
+            if run < 0:
                 out[size] = MASK
-                at, size, run = end, size + 1, size + 1
-            else:
-                at, size = end, run
+                run = size + 1
+            at, size = end, run
         if size > begin and out[size - 1] == _SPACE:
             size -= 1
         ends[row + 1] = size

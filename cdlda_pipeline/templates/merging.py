@@ -39,7 +39,7 @@ def _varying_together(words: Words, suspects: np.ndarray, needed: int) -> np.nda
     places, _ = pd.factorize(_hash(words.total(_placed(words, suspects))[at], words.position[at]))
     found = np.zeros_like(suspects)
     found[at] = _distinct(places, words.word[at]) >= needed
-    return found & suspects & (words.total(words.is_literal & ~suspects) > 0)
+    return found & suspects & (words.total(words.is_literal & ~suspects) >= 2)
 
 
 def _is_rare(words: Words, roles: Roles) -> np.ndarray:

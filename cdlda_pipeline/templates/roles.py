@@ -25,28 +25,32 @@ class Roles:
 
 def find_roles(words: Words) -> Roles:
     """Judge each word within its own shape."""
-    is_first = words.position == 0
-    is_program = is_first & words.before_gap(r"^\[")
-    is_fixed = _holds_state(words.spellings)[words.word] | words.is_mnemonic | is_program
-    is_open = words.is_literal & ~is_fixed & ~words.spelled(METHOD)
+    is_quoted, is_verb = words.spelled("^[\"']"), words.spelled(VERB)
+    is_described = _is_described(words)
+    is_program = (words.position == 0) & words.before_gap(r"^\[")
+    is_fixed = _holds_state(words.spellings)[words.word] | words.spelled(METHOD)
+    is_fixed |= words.is_mnemonic | is_program | (is_quoted & is_described)
+    is_open = words.is_literal & ~is_fixed
 
-    is_quoted = words.spelled("^[\"']")
     is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:"))
     is_assigned = words.after_gap("=$|^ = $") & ~is_key
-    is_described = _is_described(words)
-    is_named = words.follows(words.spelled(f"(?i)^{NAMING}$")) & words.after_gap("^(?: |=|: ?)$")
-    is_verb = words.spelled(VERB)
     in_record = is_assigned & (words.total(is_assigned) >= _RECORD_FIELDS)
-    looks_named = words.spelled(r"\w\w\.\w\w|\w\d\w\w") & ~words.spelled(r"\.[A-Z_]+$")
-    looks_named |= words.follows(words.spelled(f"^{PREPOSITION}$")) & words.spelled("[a-z]-[a-z]")
-    is_value = is_quoted | looks_named | ((in_record | is_named) & ~is_verb)
-    is_value &= ~is_key & ~is_described
+    is_named = words.follows(words.spelled(f"(?i)^{NAMING}$")) & words.after_gap("^(?: |=|: ?)$")
+    is_value = is_quoted | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
+    is_value &= is_open & ~is_key & ~is_described
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
     is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
     kinds = [is_value, is_described | is_verb, is_wording]
     needs = np.select(kinds, [FEW, COUNTLESS, MANY], SEVERAL).astype(np.int8)
-    return Roles(is_open, is_value & is_open, needs)
+    return Roles(is_open, is_value, needs)
+
+
+def _looks_like_name(words: Words) -> np.ndarray:
+    """As db.prod, r1core and "to core-east" do, but not the constant intent.TIME_TICK."""
+    is_compound = words.spelled(r"\w\w\.\w\w|\w\d\w\w") & ~words.spelled(r"\.[A-Z_]+$")
+    is_object = words.follows(words.spelled(f"^{PREPOSITION}$"))
+    return is_compound | (is_object & words.spelled("[a-z]-[a-z]"))
 
 
 def _holds_state(spellings: pa.Array) -> np.ndarray:
@@ -57,10 +61,12 @@ def _holds_state(spellings: pa.Array) -> np.ndarray:
 
 
 def _is_described(words: Words) -> np.ndarray:
-    """The words in "reason X" and in "state changed from X to Y"."""
+    """The words in "reason X", "due to X" and "state changed from X to Y"."""
     has_state = words.total(words.spelled("(?i)stat(?:e|us)$|^transition")) > 0
     is_step = words.follows(words.spelled("^(?:from|to)$")) | words.after_gap("->")
-    return words.follows(words.spelled(f"(?i)^{DESCRIBING}$")) | (has_state & is_step)
+    is_cause = words.follows(words.spelled("^(?:caused|due)$"), distance=2)
+    is_announced = words.follows(words.spelled(f'(?i)^"?{DESCRIBING}"?$'))
+    return is_announced | is_cause | (has_state & is_step)
 
 
 def _opens_sentence(words: Words) -> np.ndarray:

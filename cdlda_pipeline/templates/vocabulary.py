@@ -18,8 +18,8 @@ STATE = _any_of("""
     (?:on|off)line (?:un)?reachable (?:un)?available (?:un)?healthy (?:ab)?normal (?:in)?valid
     (?:un)?stable ready alive dead present absent missing found lost loss restored recovered
     fail(?:s|ed|ing|ure)? (?:un)?success(?:ful|fully)? succeeded passed error fault(?:y)? degraded
-    accept(?:ed)? reject(?:ed)? refused permit(?:ted)? allow(?:ed)? den(?:y|ied) drop(?:ped)? granted
-    (?:un)?block(?:ed|ing) forwarding learning listening discarding (?:un)?locked
+    accept(?:ed)? reject(?:ed)? refused permit(?:ted)? allow(?:ed)? den(?:y|ied) drop(?:ped)?
+    granted (?:un)?block(?:ed|ing) forwarding learning listening discarding (?:un)?locked
     add(?:ed|ing)? remov(?:e|ed|ing|al) insert(?:ed|ion)? creat(?:e|ed|ing) delet(?:e|ed|ing)
     (?:at|de)tach(?:ed)? (?:un)?plugged (?:un)?mounted (?:un)?loaded (?:un|de)?registered
     join(?:ed)? leave left enter(?:ed|ing)? exit(?:ed|ing)? acquired? released? established
@@ -31,9 +31,10 @@ METHOD = r"\b(?:GET|HEAD|POST|PUT|PATCH|OPTIONS)\b"
 # A verb's form suggests a state that the list above lacks.
 VERB = r"^[A-Za-z][a-z]{2,}(?:ed|ing|[ai]ble)$"
 # What follows these words describes the message, and is seldom a name.
-DESCRIBING = _any_of(
-    r"\w*state \w*status reason cause action event result severity level error mode is was now"
-)
+DESCRIBING = _any_of(r"""
+    \w*state \w*status reason cause action event result severity level mode is was now
+    msg message err error
+""")
 # What follows these words is a name.
 NAMING = _any_of("""
     user username account host hostname vrf interface service instance policy group tunnel

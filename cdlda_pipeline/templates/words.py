@@ -12,7 +12,7 @@ from .vocabulary import FREE_TEXT_FIELD, UNIT, USER_FIELD, USER_PHRASE, VARIABLE
 
 _V = r"<\*>"
 _NAME = r"[\w%$~+/\\\x{80}-\x{10FFFF}]+"
-_QUOTED = r"""(?:"[^"]{0,200}"|'[^']{0,200}')"""
+_QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _WORD = rf"{_V}|{_QUOTED}|{_NAME}(?:[-.']+{_NAME})*(?::{_V})?"
 _CUT = "\x1f"  # level one has turned every control code into a space
 
@@ -20,10 +20,12 @@ _CUT = "\x1f"  # level one has turned every control code into a space
 _FOLDS = (
     (rf"\b({USER_FIELD}(?:=| = )|{USER_PHRASE} )[\w.$-]*\w", rf"\1{VARIABLE}"),
     (rf"\b((?:{USER_FIELD}|{FREE_TEXT_FIELD})(?:[ =]|: ?| = )){_QUOTED}", rf"\1{VARIABLE}"),
+    (rf"([\[(]|\w=) {_V}", rf"\1{VARIABLE}"),  # padding
+    (rf"{_V} ([\])])", rf"{VARIABLE}\1"),
     (rf"(= ?)(?:null\b|\(null\)|\w+\{{{_V}\}})", rf"\1{VARIABLE}"),
     (rf"(?:\bu)?'{_V}'|\"{_V}\"|\B\.\.?{_V}|<?{_V} {UNIT}\b", VARIABLE),
-    (rf"{_V}(?: ?\({_V}\)| \(\)| \[{_V}\]| \*\*+)+|\*\*+ {_V}", VARIABLE),
-    (rf"{_V}(?:(?:[ ,:/=-]+|>| ?-+> ?){_V})+", VARIABLE),
+    (rf"{_V}(?: ?\({_V}\)| \(\)| \[{_V}\]| \*\*+|(?: -){{2,}})+|\*\*+ {_V}", VARIABLE),
+    (rf"{_V}(?:(?:[ ,:/-]+|>| ?-+> ?){_V})+", VARIABLE),
 )
 
 
@@ -45,7 +47,8 @@ def matches(texts: pa.Array, pattern: str) -> np.ndarray:
 class Words:
     """The words of all shapes in a row, each with the gap before it.
 
-    A quoted string is one word, and so is host:port. Each shape ends in an empty word, which carries its last gap.
+    A quoted string is one word, and so is host:port. Each shape ends in an empty word, which
+    carries its last gap.
     """
 
     word: np.ndarray  # indexes `spellings`, whose first is the variable

@@ -46,11 +46,8 @@ def variable_length(word, before, rest):
     slashes = len(re.findall(r"[/\\]", word))
     if len(word) > 120 or has("[@\x01]", word):
         return len(word)
-    if (
-        not before
-        and is_wordy
-        and (has(r"^\[", rest) or (has(r"^:( |\Z)", rest) and not has_digit))
-    ):
+    is_tag = rest.startswith("[") or (has(r"^:( |\Z)", rest) and not has_digit)
+    if is_tag and not before and is_wordy and len(re.findall(r"\d", word)) <= 3:
         return 0
     if (has_digit or slashes) and is_mnemonic(word, rest):
         return 0
@@ -71,6 +68,12 @@ def variable_length(word, before, rest):
     return len(word) * (is_date and not has("^ [a-z]", rest))
 
 
+def state_prefix(word, length):
+    state = rf"(?i)[a-z]+(?:[-_][a-z]*)*?[-_](?:{STATES}|[a-z]{{3,}}ed)[-_]"
+    found = re.match(state, word[:length])
+    return found[0] if found and not has(r"[./\\@\x01]", word) else ""
+
+
 def mask(text):
     text = re.sub(r"^[\x00\x02-\x20]+", "", text)
     shape, at = "", 0
@@ -79,7 +82,7 @@ def mask(text):
         if not word:
             shape, at = shape + text[at], at + 1
         elif length := variable_length(word[0], text[:at], text[word.end() :]):
-            shape, at = shape + "\x01", at + length
+            shape, at = shape + state_prefix(word[0], length) + "\x01", at + length
         else:
             shape, at = shape + word[0], word.end()
     shape = re.sub(r"[\x00\x02-\x20]+", " ", shape).rstrip(" ")

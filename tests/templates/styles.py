@@ -3,7 +3,8 @@
 import random
 import re
 
-NAMES = ["alice", "oracle", "guest", "postgres", "nagios", "jenkins", "tomcat", "ubuntu", "pi", "support", "zhang", "mysql", "git", "uucp"]
+_NAMES = "alice oracle guest postgres nagios jenkins tomcat ubuntu pi support zhang mysql git uucp"
+NAMES = _NAMES.split()
 VALUES = {
     "n": ["0", "7", "-1", "4096", "1514038440000"],
     "hex": ["0x0", "0xfffffffe", "9f4ef63", "deadbeef", "00ff"],

@@ -89,6 +89,7 @@ def test_mnemonics_stay_verbatim(method):
     ("texts", "template"),
     [
         (["sent 12 bytes in 3 ms", "sent 2048 bytes (2.0 KB) in <1 sec"], "sent <*> in <*>"),
+        (["kernel: [    2.5] idle=7", "kernel: [91234.1] idle= 7"], "kernel: [<*>] idle=<*>"),
         (["up for 2 days, 1 hour", "up for 5 minutes"], "up for <*>"),
         (["ids ['a1', 'b2'] gone", "ids ['c3'] gone"], "ids [<*>] gone"),
         (['port 1 description "backup link"'], "port <*> description <*>"),
@@ -102,6 +103,14 @@ def test_mnemonics_stay_verbatim(method):
 )
 def test_a_variable_of_several_words_is_one_variable(texts, template):
     assert set(templates_of(texts)) == {template}
+
+
+@pytest.mark.parametrize(
+    "form", ['d[1]: level=info msg="{} here"', '{{"id": 1, "msg": "{} here"}}']
+)
+def test_a_quoted_message_is_wording_and_no_value(form):
+    texts = [form.format(name) for name in NAMES]
+    assert len(set(templates_of(texts))) == len(texts)
 
 
 def test_names_that_never_repeat_are_variables():
