@@ -56,7 +56,7 @@ def work(home: Home, name: str | None) -> None:
     os.environ["CDLDA_HOME"] = str(home.path)
     app = make_app({"broker": os.environ[BROKER_URL], "backend": os.environ[BROKER_URL]})
     app.conf.update(
-        # A step leaves the queue only when it is done, so one whose worker dies is handed out again.
+        # A step leaves the queue only when it is done, so that it outlives its worker.
         task_acks_late=True,
         task_reject_on_worker_lost=True,
         broker_transport_options={"visibility_timeout": home.settings.execution.retry_seconds},

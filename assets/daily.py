@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
+from typing import Any
 
 import dagster as dg
 import pyarrow.parquet as pq
@@ -46,7 +47,7 @@ def _raw_asset(name: str, kind: str, description: str) -> dg.AssetsDefinition:
         for day in days_of(context):
             pieces = [piece for piece in pipeline.days.pieces.get(day, ()) if piece.kind == kind]
             digests += [piece.digest for piece in pieces]
-            metadata: dict[str, object] = {"dagster/row_count": 0}
+            metadata: dict[str, Any] = {"dagster/row_count": 0}
             if pieces:
                 columns = ["timestamp", "source", "text"]
                 head = next(
@@ -78,7 +79,7 @@ def templated_messages(
 ) -> dg.MaterializeResult:
     """Each message's shape: its text with the variables masked. An alarm's shape is its name."""
 
-    def summary(output: Output) -> Mapping[str, object]:
+    def summary(output: Output) -> Mapping[str, Any]:
         shapes = output.table("shapes").sort_values("messages", ascending=False)
         rows = int(shapes["messages"].sum())
         return {**describe(shapes[["messages", "shape"]], rows), "shapes": len(shapes)}
@@ -102,7 +103,7 @@ def rounded_messages(
 ) -> dg.MaterializeResult:
     """The day as a sparse matrix of counts, time bucket by source and shape."""
 
-    def summary(output: Output) -> Mapping[str, object]:
+    def summary(output: Output) -> Mapping[str, Any]:
         types = output.table("types").rename(columns={"template": "shape_id"})
         busiest = types.sort_values("messages", ascending=False)[["source", "shape_id", "messages"]]
         return {**describe(busiest, output.fact("cells")), "messages": output.fact("messages")}
@@ -137,12 +138,12 @@ def _each_day(
     context: dg.AssetExecutionContext,
     pipeline: Pipeline,
     stage: Callable[[date], Output],
-    summary: Callable[[Output], Mapping[str, object]],
+    summary: Callable[[Output], Mapping[str, Any]],
 ) -> dg.MaterializeResult:
     days, versions = days_of(context), []
     with task(context.asset_key.to_user_string(), len(days)) as advance:
         for day in days:
-            metadata: dict[str, object] = {"dagster/row_count": 0}
+            metadata: dict[str, Any] = {"dagster/row_count": 0}
             if day in pipeline.days.pieces:
                 output = stage(day)
                 metadata = {"reused": output.exists, "version": output.version, **summary(output)}
@@ -169,5 +170,5 @@ def catch_up(
                 "dagster/data_version": output.version,
                 "dagster/code_version": str(asset.code_versions_by_key[asset.key]),
             }
-            metadata = {"reused": False, "version": output.version}
+            metadata: dict[str, Any] = {"reused": False, "version": output.version}
             context.log_event(dg.AssetMaterialization(asset.key, None, metadata, str(day), tags))

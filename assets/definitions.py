@@ -1,5 +1,7 @@
 """The code location: everything that Dagster loads, for one home."""
 
+import warnings
+
 import dagster as dg
 
 from cdlda_pipeline.home import Home
@@ -10,6 +12,9 @@ from .cluster import executor, most_days_per_run
 from .marts import marts_assets
 from .report import report
 from .resources import NoValues, PipelineResource
+
+# Dagster warns of the first when it copies a sensor; only the second lets an op give a version.
+warnings.filterwarnings("ignore", "Parameter `(owners|data_version)` of", dg.BetaWarning)
 
 
 def build_definitions(home: Home) -> dg.Definitions:

@@ -1,14 +1,18 @@
 """The Dagster instance in the home."""
 
+import json
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
-import yaml
+from sqlalchemy.exc import OperationalError
 
 from cdlda_pipeline.home import Home
 from cdlda_pipeline.home.atomic import writing
+from cdlda_pipeline.home.failure import RunError
 
 from .cluster import DATABASE_URL, is_cluster, require_cluster
 
@@ -43,16 +47,21 @@ def instance_folder(home: Home) -> Path:
         with writing(folder) as new:
             new.mkdir()
             config = _CONFIG | _CLUSTER_CONFIG if cluster else _CONFIG
-            (new / "dagster.yaml").write_text(yaml.safe_dump(config))
+            (new / "dagster.yaml").write_text(json.dumps(config, indent=2))  # JSON is YAML
             with dg.DagsterInstance.from_config(str(new)) as instance:
                 instance.get_runs_count()
                 instance.all_instigator_state()
     return folder
 
 
-def open_instance(home: Home) -> dg.DagsterInstance:
+@contextmanager
+def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
     """The home's instance."""
-    return dg.DagsterInstance.from_config(str(instance_folder(home)))
+    try:
+        with dg.DagsterInstance.from_config(str(instance_folder(home))) as instance:
+            yield instance
+    except OperationalError as error:  # such as a full disk, or a database server that is down
+        raise RunError(f"Dagster cannot keep its records: {error.orig}") from None
 
 
 def fail_abandoned_runs(instance: dg.DagsterInstance, home: Home) -> None:

@@ -35,10 +35,10 @@ def materialize(days: Days, wanted: Collection[date]) -> None:
         for runs in plan_runs(instance, home, needed):
             if is_cluster(home) and len(runs) > 1:
                 with ThreadPoolExecutor(MOST_RUNS_AT_ONCE) as pool:
-                    list(pool.map(lambda run: _execute(instance, home, run), runs))
+                    list(pool.map(lambda run: execute(instance, home, run), runs))
             else:
                 for run in runs:
-                    _execute(instance, home, run)
+                    execute(instance, home, run)
 
 
 def forget_before(home: Home, first: date) -> None:
@@ -53,11 +53,12 @@ def forget_before(home: Home, first: date) -> None:
                 instance.delete_run(run.run_id)
 
 
-def _execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
+def execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
+    """Make one run and wait for it. If it fails, raise what caused that."""
     job = dg.build_reconstructable_job(
         definitions.__name__,
         definitions.job_named.__name__,
-        reconstructable_args=(str(home.path), run.job),
+        reconstructable_kwargs={"home": str(home.path), "name": run.job},
     )
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     with dg.execute_job(
@@ -72,7 +73,7 @@ def _execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
 
 def _failure(home: Home, result: dg.JobExecutionResult) -> Exception:
     """The first thing that went wrong, in the user's terms."""
-    where = f"The previous results stand. `cdlda ui` has the details, in run {result.run_id[:8]}."
+    where = f"`cdlda ui` has the details, in run {result.run_id[:8]}."
     for event in result.all_events:
         error = getattr(event.event_specific_data, "error", None)
         if not (event.is_failure and error):

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 import pandas as pd
@@ -23,7 +23,7 @@ def column_schema(**columns: tuple[str, str]) -> dict[str, dg.TableSchema]:
     return {"dagster/column_schema": dg.TableSchema(listed)}
 
 
-def describe(table: pd.DataFrame, rows: int | None = None) -> dict[str, object]:
+def describe(table: pd.DataFrame, rows: int | None = None) -> dict[str, Any]:
     """The row count, which is the table's unless it is given, and the first rows."""
     return {
         "dagster/row_count": len(table) if rows is None else rows,
@@ -47,7 +47,7 @@ def likelihood_plot(scores: pd.DataFrame) -> dg.MetadataValue:
     axes.plot(by_k.index, by_k, "o-", markersize=4, label="mean")
     for k in scores.loc[scores["selected"].astype(bool), "k"].unique():
         axes.axvline(k, color="firebrick", linestyle="--", label=f"selected: {k}")
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params("x", integer=True)
     axes.legend(frameon=False)
     return _image(figure)
 

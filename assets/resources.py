@@ -63,9 +63,12 @@ class PipelineResource(dg.ConfigurableResource[Pipeline]):
 
     home: str = Field(description="The folder that holds all state.")
     settings: dict[str, Any] = Field(
-        {}, description="Changes to the home's settings for this run, such as `rounding: 5min`."
+        default={},
+        description="Changes to the home's settings for this run, such as `rounding: 5min`.",
     )
-    read_inputs: bool = Field(True, description="Look for new lines in the input files first.")
+    read_inputs: bool = Field(
+        default=True, description="Look for new lines in the input files first."
+    )
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Pipeline]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import dagster as dg
 
@@ -14,7 +15,7 @@ from .resources import Pipeline
 _window_asset = partial(dg.asset, group_name="window", kinds={"parquet"})
 
 
-def _result(output: Output, summary: Callable[[], Mapping[str, object]]) -> dg.MaterializeResult:
+def _result(output: Output, summary: Callable[[], Mapping[str, Any]]) -> dg.MaterializeResult:
     metadata = {"reused": output.exists, **summary()}
     return dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(output.version))
 
@@ -55,7 +56,7 @@ def episode_corpus(
     catch_up(context, pipeline, change_points, pipeline.days.change_points)
     window = pipeline.window
 
-    def summary() -> Mapping[str, object]:
+    def summary() -> Mapping[str, Any]:
         episodes = window.episodes.table("episodes")
         days = f"{window.dates[0]} to {window.dates[-1]}"
         return {**describe(episodes), "window": days, "plot": episode_plot(episodes)}
@@ -86,7 +87,7 @@ def fit_model(context: dg.OpExecutionContext, pipeline: dg.ResourceParam[Pipelin
 def gather_models(pipeline: dg.ResourceParam[Pipeline]) -> dg.Output[None]:
     """Report the models as one asset."""
     window = pipeline.window
-    metadata = {"dagster/row_count": len(window.plan.ks), "k": list(window.plan.ks)}
+    metadata: dict[str, Any] = {"dagster/row_count": len(window.plan.ks), "k": list(window.plan.ks)}
     return dg.Output(None, metadata=metadata, data_version=dg.DataVersion(window.planned.version))
 
 
@@ -121,7 +122,7 @@ def selected_model(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeResult
     """The K that predicts held-out messages best."""
     selection = pipeline.window.selection
 
-    def summary() -> Mapping[str, object]:
+    def summary() -> Mapping[str, Any]:
         scores = selection.table("model_scores")
         return {**describe(scores), "k": selection.fact("k"), "plot": likelihood_plot(scores)}
 
@@ -148,7 +149,7 @@ def event_occurrences(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeRes
     """The events, their signatures, and when and where each occurred."""
     results = pipeline.window.results
 
-    def summary() -> Mapping[str, object]:
+    def summary() -> Mapping[str, Any]:
         occurrences, events = results.table("event_occurrences"), results.table("events")
         strongest = occurrences.sort_values("strength", ascending=False)
         shown = strongest.merge(events[["event_id", "label"]], on="event_id")

@@ -9,7 +9,7 @@ from ..home.labels import change_label
 from ..home.progress import task
 from ..home.publishing import publish, stage_relabelled, staging
 from ..home.tables import read_table
-from ..report.html import write_report
+from ..report.html import refresh_report
 from ..report.text import terminal_safe
 from .options import add_home_option, home_from
 from .session import progress_bars
@@ -45,8 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
                 if result.status in ("error", "fail"):
                     raise RunError(f"dbt failed at {result.unique_id}: {result.detail}")
             publish(home, staged)
-        with home.connect() as connection:
-            write_report(connection, home.report_path)
+        refresh_report(home)
     event = read_table(home, "events").set_index("event_id").loc[arguments.event]
     print(terminal_safe(f"Event {arguments.event} ({event['role']}): {event['label']}"))
     return 0

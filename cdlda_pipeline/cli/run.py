@@ -92,9 +92,7 @@ def update(
         days = Days(home, settings)
         wanted = _wanted_days(days, first, last)
         computed = [each for each in wanted if not days.rounded(each).exists]
-        # Only now, so that a call that was refused leaves no input or setting behind.
-        home.remember(absolute(paths), settings)
-        with task("Running the asset graph"):
+        with home.remembering(absolute(paths), settings), task("Running the asset graph"):
             dagster_layer("launch").materialize(days, wanted)
     return Work(computed, sorted(set(wanted) - set(computed)))
 

@@ -18,6 +18,7 @@ from .day_shapes import add_up_shapes
 from .days import Days
 from .folder import Home
 from .reading import read_files
+from .tables import fetch
 
 
 def detect(home: Home, files: Sequence[Path], given: Settings) -> tuple[Findings, pd.DataFrame]:
@@ -27,7 +28,7 @@ def detect(home: Home, files: Sequence[Path], given: Settings) -> tuple[Findings
     """
     with home.connect() as connection:
         events, signatures, background, shapes, facts = (
-            connection.execute(f"from {table}").to_arrow_table().to_pandas()
+            fetch(connection, f"from {table}")
             for table in ("events", "event_signatures", "state.background", "state.shapes", "facts")
         )
     fitted = json.loads(facts.set_index("key").at["settings", "value"]) | {"input": {}}

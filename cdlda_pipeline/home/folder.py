@@ -3,8 +3,8 @@
 import json
 import os
 import tempfile
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -68,10 +68,11 @@ class Home:
 
     def create(self) -> None:
         """Make the folder a home, if it is none yet."""
+        swept = (self.spool_path, self.days_path, self.window_path, self.staging_path)
+        is_taken = any(folder.exists() for folder in swept)
         if self.exists:
             return
-        swept = (self.spool_path, self.days_path, self.window_path, self.staging_path)
-        if any(folder.exists() for folder in swept) and not self.exists:
+        if is_taken:
             raise InputError(f"{self.path} holds other data. Give --home a folder of its own.")
         try:
             self.remember([], Settings())
@@ -91,6 +92,17 @@ class Home:
             "settings": given_values(settings),
         }
         write_text(self._record_path, json.dumps(record, indent=2) + "\n")
+
+    @contextmanager
+    def remembering(self, inputs: Sequence[str], settings: Settings) -> Iterator[None]:
+        """Remember these for a run, but go back to the old settings if it refuses the new."""
+        before = self.settings
+        self.remember(inputs, settings)
+        try:
+            yield
+        except InputError:
+            self.remember([], before)
+            raise
 
     def lock(
         self, name: str, *, shared: bool = False, wait: bool = True

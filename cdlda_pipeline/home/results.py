@@ -10,6 +10,7 @@ import pandas as pd
 from ..events.findings import Findings
 from .folder import Home
 from .outputs import write_facts, write_tables
+from .tables import fetch
 
 
 def write_results(
@@ -41,8 +42,7 @@ def _published(home: Home, like: Findings, first: date, end: date) -> Findings:
     with home.connect() as connection:
 
         def read(table: str, like: pd.DataFrame) -> pd.DataFrame:
-            found = connection.sql(f"from {table}").to_arrow_table().to_pandas()
-            return found[list(like.columns)]
+            return fetch(connection, f"from {table}")[list(like.columns)]
 
         events = read("state.events", like.events)
         signatures = read("event_signatures", like.signatures)

@@ -27,10 +27,15 @@ def table_query(connection: DuckDBPyConnection, name: str) -> str:
     return _QUERIES.get(name, f'from "{name}"')
 
 
+def fetch(connection: DuckDBPyConnection, query: str) -> pd.DataFrame:
+    """A query's rows, in the types that the stages use."""
+    return connection.sql(query).to_arrow_table().to_pandas()
+
+
 def read_table(home: Home, name: str) -> pd.DataFrame:
     """A whole table."""
     with home.in_use(), home.connect() as connection:
-        return connection.execute(table_query(connection, name)).to_arrow_table().to_pandas()
+        return fetch(connection, table_query(connection, name))
 
 
 def read_facts(home: Home) -> dict[str, str]:

@@ -91,7 +91,8 @@ def _with_pair(values: dict[str, Any], pair: str) -> dict[str, Any]:
     except (ValueError, TypeError):
         value = text
     readings = [_with_value(values, key, reading) for reading in (value, text, [text])]
-    return next((reading for reading in readings if _accepts(reading, key)), readings[0])
+    # If none will do, the complaint about the text is the one that helps.
+    return next((reading for reading in readings if _accepts(reading, key)), readings[1])
 
 
 def _accepts(values: dict[str, Any], key: str) -> bool:

@@ -10,16 +10,22 @@ from .section import Section
 class WindowSettings(Section):
     """The days that the model learns on."""
 
-    days: int | None = Field(None, ge=1, description="Only the last so many days; unset for all.")
+    days: int | None = Field(
+        default=None, ge=1, description="Only the last so many days; unset for all."
+    )
 
 
 class ExecutionSettings(Section):
     """Where the steps run. No result depends on it."""
 
     mode: Literal["embedded", "cluster"] = Field(
-        "embedded", description="In one process, or on Celery workers."
+        default="embedded", description="In one process, or on Celery workers."
     )
-    days_per_run: int = Field(7, ge=1, description="On a cluster, the most days in one run.")
+    days_per_run: int = Field(
+        default=7, ge=1, description="On a cluster, the most days in one run."
+    )
     retry_seconds: int = Field(
-        3600, ge=1, description="On a cluster, when a step whose worker is gone goes to another."
+        default=3600,
+        ge=1,
+        description="On a cluster, when a step whose worker is gone goes to another.",
     )

@@ -25,10 +25,15 @@ def _seconds(rounding: str) -> int:
 class Settings(Section):
     """Everything that can be set. Nothing has to be."""
 
-    method: Literal["adaptive", "paper"] = Field("adaptive", description="Which CD-LDA to run.")
-    rounding: str = Field("1min", description="The length of a time bucket.")
+    method: Literal["adaptive", "paper"] = Field(
+        default="adaptive", description="Which CD-LDA to run."
+    )
+    rounding: str = Field(default="1min", description="The length of a time bucket.")
     sensitivity: float = Field(
-        1.0, ge=0.01, le=10, description="Above 1 finds weaker faults and more false alarms."
+        default=1.0,
+        ge=0.01,
+        le=10,
+        description="Above 1 finds weaker faults and more false alarms.",
     )
     input: InputSettings = InputSettings()
     templates: TemplateSettings = TemplateSettings()
