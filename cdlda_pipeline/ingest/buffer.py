@@ -7,13 +7,14 @@ then gathers the fields of all lines by their layouts.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 SPAN = np.dtype([("at", "i2"), ("width", "i2")])
-MAX_OUTLINE_BYTES = 600
+MAX_OUTLINE_BYTES = 640
+
+_WINDOW = 32
 
 
 class Buffer:
@@ -45,12 +46,41 @@ class Buffer:
         return wanted.take(self.at(positions))
 
     def word_ends(self, positions: np.ndarray) -> np.ndarray:
-        """The first blank or line end at or after each position."""
-        return self._blanks.take(self._blanks.searchsorted(positions), mode="clip")
+        """The first blank or line end at or after each position, or the end of a very long word."""
+        ends, searching = positions.copy(), np.arange(len(positions))
+        for _ in range(MAX_OUTLINE_BYTES // _WINDOW):
+            windows = self._runs(ends[searching], f"V{_WINDOW}").view(np.uint8)
+            steps = (windows <= ord(" ")).reshape(-1, _WINDOW).argmax(axis=1)
+            is_long = (steps == 0) & (windows[::_WINDOW] > ord(" "))
+            ends[searching] += np.where(is_long, _WINDOW, steps)
+            if not len(searching := searching[is_long]):
+                break
+        return ends
 
-    @cached_property
-    def _blanks(self) -> np.ndarray:
-        return np.flatnonzero(self.bytes <= ord(" "))
+    def skip_gap(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Pass the few blanks, and any lone colon, at each start."""
+        starts, moving = starts.copy(), np.arange(len(starts))
+        for _ in range(_WINDOW):
+            at = starts[moving]
+            is_colon = (self.at(at) == ord(":")) & (self.at(at + 1) == ord(" "))
+            moving = moving[(self.is_among(at, b" \t\r") | is_colon) & (at < ends[moving])]
+            if not len(moving):
+                break
+            starts[moving] += 1
+        return starts
+
+    def _runs(self, positions: np.ndarray, of: str) -> np.ndarray:
+        """The bytes from each position on, as one value each. Past the end they are 0."""
+        size = np.dtype(of).itemsize
+        fitting = max(len(self.bytes) - size + 1, 0)
+        tail = self.bytes[fitting:].tobytes() + bytes(size)
+        last_runs = np.ndarray(len(tail) - size + 1, of, tail, strides=1)
+        if not fitting:
+            return last_runs.take(positions, mode="clip")
+        runs = np.ndarray(fitting, of, self.bytes, strides=1)[np.minimum(positions, fitting - 1)]
+        is_late = positions >= fitting
+        runs[is_late] = last_runs.take(positions[is_late] - fitting, mode="clip")
+        return runs
 
     def strings(self, starts: np.ndarray, ends: np.ndarray) -> pa.Array:
         """The text of each stretch. Stretches are in order and do not overlap."""
@@ -59,21 +89,31 @@ class Buffer:
         with_gaps = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), self._data)
         return with_gaps.take(np.arange(0, len(with_gaps), 2))
 
+    def lines(self, line_feeds: np.ndarray) -> pa.Array:
+        """Each line with its line feed, without a copy."""
+        offsets = np.append(0, line_feeds + 1).astype(np.int32)
+        return pa.StringArray.from_buffers(len(line_feeds), pa.py_buffer(offsets), self._data)
+
     def field(self, origins: np.ndarray, spans: np.ndarray) -> pa.Array:
         """The text of one field of the layouts; null where a layout lacks it."""
+        if not spans["width"].any():
+            return pa.nulls(len(origins), pa.string())
         starts = origins + spans["at"]
         return null_if_empty(self.strings(starts, starts + spans["width"]))
 
     def numbers(self, origins: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        """The value of one field of digits; 0 where a layout lacks it."""
-        values = np.zeros(len(origins), np.int32)
+        """The value of one field of up to 8 digits; 0 where a layout lacks it."""
         widths = np.ascontiguousarray(spans["width"])
-        if not widths.any():
-            return values
-        starts, narrowest = origins + spans["at"], widths.min()
-        for place in range(widths.max()):
-            longer = values * 10 + (self.at(starts + place) - ord("0"))
-            values = longer if place < narrowest else np.where(place < widths, longer, values)
+        widest = int(widths.max(initial=0))
+        if not widest:
+            return np.zeros(len(origins), np.int32)
+        size = 1 << (widest - 1).bit_length()
+        runs = self._runs(origins + spans["at"], f"<u{size}")
+        runs <<= (8 * (size - widths)).astype(runs.dtype)  # pushes out what follows the field
+        digits = (runs.view(np.uint8) & 15).reshape(-1, size)
+        values = digits[:, size - widest].astype(np.int32)
+        for place in range(size - widest + 1, size):
+            values = values * 10 + digits[:, place]
         return values
 
     def layouts(

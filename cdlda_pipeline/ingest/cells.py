@@ -11,16 +11,14 @@ import pyarrow.compute as pc
 from ..settings.input import InputSettings
 from .batch import Entries, field_table
 from .buffer import Buffer, null_if_empty
-from .severities import SEVERITIES
+from .severities import read_severities
 from .stamps import NO_OFFSET, SECOND, STAMP, STAMP_LAYOUT, Form, read_stamps, whole_stamp
-from .tags import NO_SEVERITY
 
 _NUMBER = r"^-?\d{1,19}(\.\d*|,\d\d?|,\d{4,})?$|^\d{4,},\d+$|^\d\.\d{9,}[eE]\+?\d\d?$"
 _COMPACT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d\d{6}(\.\d+)?$"
 _LEAST_EPOCH = 3e8  # seconds; less, under ten years, counts from another origin
 _SPREADSHEET_DAYS = (36_526, 55_000)  # the years 2000 to 2050, as spreadsheets number days
 _SPREADSHEET_EPOCH = 25_569
-_LEVELS = SEVERITIES | {str(level): level for level in range(8)}
 
 
 def read_cells(
@@ -51,12 +49,6 @@ def read_cells(
         return entries
     counts = pc.if_else(pc.match_substring_regex(count, r"^[1-9]\d{0,8}$"), count, "1")
     return entries.with_field("count", counts.cast(pa.int32()))
-
-
-def read_severities(words: pa.Array) -> np.ndarray:
-    """The level of each word or digit, or `NO_SEVERITY`."""
-    places = pc.index_in(pc.ascii_lower(words), pa.array(list(_LEVELS))).fill_null(-1)
-    return np.array([*_LEVELS.values(), NO_SEVERITY])[places.to_numpy()]
 
 
 def _read_times(texts: pa.Array, settings: InputSettings) -> np.ndarray:

@@ -9,14 +9,14 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO
 
 import zstandard
 
 from ..errors import InputError
 
 # What reading raises where an archive is cut off or damaged.
-DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zstandard.ZstdError)
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zstandard.ZstdError)
 
 _ZSTD_STEP = 1 << 10  # small, since zstd can grow what it is fed 30,000-fold
 
@@ -49,7 +49,7 @@ class _ZstdFrames(io.RawIOBase):
         return size
 
 
-class Content(io.RawIOBase):
+class Content:
     """A decompressed stream that ends quietly at damage, and keeps all that came before it."""
 
     def __init__(self, file: io.BufferedReader) -> None:
@@ -58,21 +58,18 @@ class Content(io.RawIOBase):
         self._stream = _decompressed(file)
         self.is_compressed = self._stream is not file
 
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, target: memoryview) -> int:  # type: ignore[override]
-        size, view = 0, memoryview(target)
+    def read(self, size: int) -> bytes:
+        """The next `size` bytes, or all that are left."""
+        if not self.is_compressed:
+            return self.file.read(size)
+        pieces = []
         try:
-            while size < len(view) and not self.damaged:
-                if not (read := self._stream.readinto1(view[size:])):
-                    break
-                size += read
-        except DAMAGE:
-            if not self.is_compressed:  # a failing disk is no cut-off archive
-                raise
+            while size and not self.damaged and (piece := self._stream.read1(size)):
+                pieces.append(piece)
+                size -= len(piece)
+        except _DAMAGE:
             self.damaged = True
-        return size
+        return b"".join(pieces)
 
 
 def _decompressed(file: io.BufferedReader) -> io.BufferedIOBase:
@@ -84,7 +81,7 @@ def _decompressed(file: io.BufferedReader) -> io.BufferedIOBase:
     if magic.startswith(b"\xfd7zXZ\x00"):
         return lzma.LZMAFile(file)
     if re.match(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", magic):
-        return io.BufferedReader(_ZstdFrames(cast(BinaryIO, file)))
+        return io.BufferedReader(_ZstdFrames(file))
     return file
 
 

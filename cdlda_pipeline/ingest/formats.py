@@ -5,14 +5,16 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..settings.input import InputSettings
-from .batch import Batch
-from .captures import SECTION_START
+from .batch import Batch, Role
 from .content import Content, open_content
-from .delimited import Dialect, find_dialect, split_rows
 from .files import PARQUET_MAGIC, ZIP_MAGIC
 from .lines import SAMPLE_BYTES, first_lines, is_binary
-from .logs import read_block, read_log
-from .tables import HEADER_REACH, read_table
+from .logs.blocks import read_block, read_log
+from .logs.captures import SECTION_START
+from .tables.delimited import Dialect, find_dialect, split_rows
+from .tables.rows import HEADER_REACH, read_table
+
+_TITLES_WITH_A_TIME = 2
 
 
 def read_batches(
@@ -41,7 +43,7 @@ def _batches(
     content: Content, sample: bytes, settings: InputSettings, thinned: bool
 ) -> Iterator[Batch]:
     if sample.startswith((PARQUET_MAGIC, ZIP_MAGIC)):
-        from . import containers  # it imports Parquet's library, which logs do not need
+        from .tables import containers  # it imports Parquet's library, which logs do not need
 
         read = containers.read_workbook if sample.startswith(ZIP_MAGIC) else containers.read_parquet
         return read(content, settings)
@@ -56,9 +58,11 @@ def _batches(
 
 
 def _dialect(sample: bytes, settings: InputSettings) -> Dialect | None:
-    """A table's header stands above the first line that reads as a log's."""
-    batch = read_block(first_lines(sample, settings.encoding), settings)
-    lines = batch.lines[: min([HEADER_REACH, *batch.entries.rows[:1]])].to_pylist()
-    if any(map(SECTION_START.match, lines)):
+    """A table's header stands above all that reads as a log, but for a title with a time."""
+    batch = read_block(first_lines(sample, settings.encoding, HEADER_REACH), settings)
+    is_record = batch.roles == Role.MESSAGE
+    in_reach = is_record.cumsum() <= _TITLES_WITH_A_TIME
+    lines = [line.rstrip("\r\n") for line in batch.lines.filter(in_reach).to_pylist()]
+    if is_record[in_reach].all() or any(map(SECTION_START.match, lines)):
         return None
     return find_dialect(lines, settings)

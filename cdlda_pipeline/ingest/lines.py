@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class Block:
     cut_off: bool = False  # the last line is where a damaged archive ends
     notes: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def starts(self) -> np.ndarray:
         """Where each line begins."""
         return np.concatenate([[0], self.ends + 1])[:-1]
@@ -74,25 +75,27 @@ def read_blocks(
     """Cut the content into blocks. Each begins a record, so that none is split between two."""
     rest, first = b"", 1
     for piece, is_last in _utf8_pieces(content, encoding):
-        data = rest + piece
-        if b"\0" in data:
-            data = _NULS.sub(b"\0", data)
-        if len(data) - data.rfind(b"\n") > HOPELESS_LINE_BYTES:
-            raise InputError(
-                f"line {first + data.count(10)} is longer than {HOPELESS_LINE_BYTES >> 20} MiB, "
-                f"and the limit for a line is {MAX_LINE_BYTES >> 20} MiB. Is this a log?"
-            )
-        cut = len(data) if is_last else _last_record(data, starts_record)
-        data, rest = data[:cut], data[cut:]
-        if data or (is_last and content.damaged):
-            block = _block(data, first, cut_off=is_last and content.damaged)
-            first = int(block.numbers[-1]) + 1
-            yield block
+        if b"\0" in piece:
+            piece = _NULS.sub(b"\0", piece)
+        cut = len(piece) if is_last else _last_record(piece, starts_record)
+        if not cut and not is_last:
+            rest += piece
+            if len(rest) > HOPELESS_LINE_BYTES:
+                raise InputError(
+                    f"line {first + rest.count(10)} is longer than {HOPELESS_LINE_BYTES >> 20} MiB,"
+                    f" and the limit for a line is {MAX_LINE_BYTES >> 20} MiB. Is this a log?"
+                )
+            continue
+        data, rest = b"".join([rest, memoryview(piece)[:cut]]), piece[cut:]
+        block = _block(data, first, cut_off=is_last and content.damaged)
+        first = int(block.numbers[-1]) + 1
+        yield block
 
 
-def first_lines(sample: bytes, encoding: str | None) -> Block:
-    """The lines of a file's first bytes. The last may be unfinished."""
-    return _block(_Recoder(sample, encoding)(sample), 1, cut_off=False)
+def first_lines(sample: bytes, encoding: str | None, most: int) -> Block:
+    """The first lines of a file that begins with `sample`."""
+    lines = _Recoder(sample, encoding)(sample).split(b"\n", most)[:most]
+    return _block(b"\n".join(lines), 1, cut_off=False)
 
 
 class _Recoder:
@@ -124,8 +127,7 @@ def _utf8_pieces(content: Content, setting: str | None) -> Iterator[tuple[bytes,
 def _last_record(data: bytes, starts_record: Callable[[bytes], object]) -> int:
     """Where the last record begins, or else the last, unfinished line."""
     whole = end = data.rfind(b"\n") + 1
-    while end and whole - end < MAX_LINE_BYTES:
-        start = data.rfind(b"\n", 0, end - 1) + 1
+    while whole - end < MAX_LINE_BYTES and (start := data.rfind(b"\n", 0, max(end - 1, 0)) + 1):
         if starts_record(data[start:end]):
             return start
         end = start
@@ -141,7 +143,7 @@ def _block(data: bytes, first: int, cut_off: bool) -> Block:
         ends = _line_feeds(data)
         return Block(data, ends, np.arange(first, first + len(ends)), cut_off, notes)
     # A crash leaves half a line, NULs and the next record: two lines with one number.
-    data = _NUL_BEFORE_RECORD.sub(b"\n\0\0", data)
+    data = _NUL_BEFORE_RECORD.sub(b"\n\0\0", _NULS.sub(b"\0", data))
     is_second = np.array([line.startswith(b"\0\0") for line in data.split(b"\n")[:-1]])
     data = re.sub(rb"(?m)^\0+", b"", data).replace(b"\0", b" ")
     return Block(data, _line_feeds(data), first - 1 + np.cumsum(~is_second), cut_off, notes)

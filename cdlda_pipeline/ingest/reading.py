@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 from ..errors import InputError
 from ..settings.input import InputSettings
 from .batch import REASONS, Batch, Entries, Role
-from .captures import Preamble
-from .clock import Clock
 from .files import source_of
 from .formats import read_batches
+from .logs.repeats import Repeats
 from .records import MESSAGE_SCHEMA, REJECT_SCHEMA, Chunk
-from .repeats import Repeats
-from .years import modification_time
+from .times.clock import Clock
+from .times.preamble import Preamble
+from .times.years import modification_time
 
 MAX_REJECT_CHARACTERS = 4096
 
@@ -74,7 +74,7 @@ class _Reading:
         sources = batch.entries.fields["source"].combine_chunks()
         if sources.null_count:
             sources = sources.fill_null(self._source)
-            notes.append(f"Records that name no source were given {self._source!r}, from the path.")
+            notes.append("Records that name no source got their file's or folder's name.")
         entries, is_lone = self._repeats.expand(batch.entries.with_field("source", sources))
         moments, verdicts = self._clock.resolve(entries.stamps, sources)
         verdicts[is_lone] = Role.LONE_REPEAT
@@ -105,8 +105,8 @@ class _Reading:
         if bad and not self._first_bad:
             row = int(np.isin(batch.roles, list(_FIXES)).argmax())
             self._first_bad = batch.numbers[row], batch.lines[row].as_py(), Role(batch.roles[row])
-        judged = int(self._tally.sum() - self._tally[Role.BLANK])
-        if self._first_bad and 2 * bad > judged - self._tally[Role.HEADER] * (not self._tally[0]):
+        judged = int(self._tally.sum() - self._tally[[Role.BLANK, Role.HEADER]].sum())
+        if self._first_bad and 2 * bad > judged:
             number, line, role = self._first_bad
             raise InputError(
                 f"most of it cannot be read ({bad:,} of {judged:,} lines). The first is "
@@ -133,5 +133,5 @@ def _rejects(batch: Batch) -> pa.Table:
     rows = np.flatnonzero(batch.roles >= Role.UNREADABLE)
     texts = pc.utf8_slice_codeunits(batch.lines.take(rows), 0, MAX_REJECT_CHARACTERS)
     reasons = _REASON_BY_ROLE.take(batch.roles[rows])
-    columns = [batch.numbers[rows], reasons, pc.ascii_rtrim(texts, "\r")]
+    columns = [batch.numbers[rows], reasons, pc.ascii_rtrim(texts, "\r\n")]
     return pa.table(columns, schema=REJECT_SCHEMA)

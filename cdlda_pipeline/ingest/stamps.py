@@ -6,7 +6,6 @@ from enum import IntEnum
 import numpy as np
 
 from .buffer import SPAN, Buffer, span
-from .zones import ZONE_HOURS
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
@@ -17,6 +16,14 @@ MONTH = (
     r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
 )
 WEEKDAY = r"(?:Mon|Tues?|Wed(?:nes)?|Thu(?:rs)?|Fri|Sat(?:ur)?|Sun)(?:day)?"
+_NAMES_BY_HOURS = {
+    -10: "HST", -9: "AKST", -8: "PST AKDT", -7: "PDT MST", -6: "MDT CST", -5: "CDT EST",
+    -4: "EDT AST", -3.5: "NST", -3: "ADT BRT", -2.5: "NDT", 0: "UTC GMT WET",
+    1: "CET MET MEZ BST WEST WAT", 2: "CEST CEDT MEST MESZ EET SAST", 3: "EEST MSK EAT", 4: "GST",
+    5: "PKT", 5.5: "IST", 7: "ICT WIB", 8: "HKT SGT MYT PHT AWST", 9: "JST KST", 9.5: "ACST",
+    10: "AEST", 10.5: "ACDT", 11: "AEDT", 12: "NZST", 13: "NZDT",
+}  # fmt: skip
+ZONE_HOURS = {name: hours for hours, names in _NAMES_BY_HOURS.items() for name in names.split()}
 
 
 class Form(IntEnum):
@@ -57,7 +64,7 @@ _NAME, _ANY_YEAR = rf"(?P<name>{MONTH})\.?", r"(?P<year>0000|00)"
 _DATES = [
     (form, re.compile(rf"(?<![0A-Za-z])(?:{WEEKDAY},? +)?{date}(?:[T_:-]|,?\s+(?:at |@ |- )?)?$"))
     for form, date in (
-        (Form.CIVIL, rf'date="?{_YEAR}-{_MONTH}-{_DAY}"?[ ,]time="?'),
+        (Form.CIVIL, rf"date={_YEAR}-{_MONTH}-{_DAY}[ ,]time="),
         (Form.CIVIL, rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}"),
         (Form.CIVIL, rf"{_YEAR}(?P<month>00)(?P<day>00)"),
         (Form.CIVIL, rf"{_YEAR}[ -]+{_NAME}[ -]+{_DAY}"),

@@ -9,16 +9,22 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.json
 
-from ..errors import InputError
-from ..settings.input import PATTERN_GROUPS, InputSettings
-from .batch import Entries
-from .cells import read_cells
-from .columns import find_columns
+from ...errors import InputError
+from ...settings.input import PATTERN_GROUPS, InputSettings
+from ..batch import Entries
+from ..buffer import Buffer
+from ..cells import read_cells
+from ..columns import find_columns
+
+_ARROW_TYPES = {str: pa.string(), int: pa.int64()}
 
 
 def read_json(lines: pa.Array, rows: np.ndarray, settings: InputSettings) -> list[Entries]:
     """The entries among these lines, in one part for each choice of keys."""
+    if len(rows) and (uniform := _read_uniform(lines, rows, settings)):
+        return [uniform]
     by_keys = defaultdict(list)
     for row, line in zip(rows.tolist(), lines.to_pylist(), strict=True):
         if record := _record(line):
@@ -38,6 +44,31 @@ def read_json(lines: pa.Array, rows: np.ndarray, settings: InputSettings) -> lis
         }
         parts.append(read_cells(np.array([row for row, _ in records]), cells, kind, settings))
     return parts
+
+
+def _read_uniform(lines: pa.Array, rows: np.ndarray, settings: InputSettings) -> Entries | None:
+    """The usual case, and the quick one: all lines have the first one's keys and types."""
+    first = _record(lines[0].as_py()) or {}
+    keys, columns = list(first), find_columns(list(first), settings)
+    chosen = {field: keys[place] for field, place in columns.places.items()}
+    types = {key: _ARROW_TYPES.get(type(first[key])) for key in chosen.values()}
+    if columns.missing or None in types.values() or "source" not in chosen:
+        return None
+    buffer, starts, ends = Buffer.of(lines)
+    data = pa.py_buffer(buffer.bytes[starts[0] : ends[-1]])
+    try:
+        table = pyarrow.json.read_json(
+            pa.BufferReader(data),
+            pyarrow.json.ReadOptions(use_threads=False, block_size=len(data) + 1),
+            pyarrow.json.ParseOptions(pa.schema(types), unexpected_field_behavior="ignore"),
+        )
+        table.validate(full=True)
+    except pa.ArrowInvalid:
+        return None
+    cells = {field: table[key].cast(pa.string()).combine_chunks() for field, key in chosen.items()}
+    if len(table) != len(rows) or any(cells[f].null_count for f in ("timestamp", "source", "text")):
+        return None
+    return read_cells(rows, cells, columns.kind, settings)
 
 
 def _record(line: str) -> dict[str, Any] | None:

@@ -11,11 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..errors import InputError
-from ..settings.input import InputSettings
-from .batch import Batch, Role
-from .content import Content
-from .tables import (
+from ...errors import InputError
+from ...settings.input import InputSettings
+from ..batch import Batch, Role
+from ..content import Content
+from .rows import (
+    CELLS,
     HEADER_REACH,
     Rows,
     checked_columns,
@@ -101,8 +102,8 @@ def _sheets(file: IO[bytes]) -> Iterator[tuple[str, Iterator[list[str]]]]:
 def _stretches(rows: Iterator[list[str]], first: int) -> Iterator[Rows]:
     while cells := list(islice(rows, _BATCH_ROWS)):
         roles = np.full(len(cells), Role.MESSAGE, np.uint8)
-        lines = [",".join(row) for row in cells]
-        yield Rows(lines, np.arange(first, first + len(cells)), list(cells), roles)
+        table = pa.array(cells, CELLS)
+        yield Rows(pc.binary_join(table, ","), np.arange(first, first + len(cells)), table, roles)
         first += len(cells)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .batch import FIELD_SCHEMA, Entries
+from ..batch import FIELD_SCHEMA, Entries
+from ..buffer import Buffer
 
 _TIMES = r"(?P<count>[1-9]\d{0,8}) times?"
 _OF_LAST = rf"^(?:\S+: +)?(?:--- )?[Ll]ast message repeated {_TIMES}(?: ---|\.)?$"
@@ -24,11 +25,11 @@ class Repeats:
         if not len(fields):
             return entries, is_lone
         texts = fields["text"].chunk(0)
-        if b"message repeated" not in texts.buffers()[2].to_pybytes():
+        rows = _likely_repeats(texts)
+        if not len(rows):
             self._remember(fields)
             return entries, is_lone
 
-        rows = np.flatnonzero(pc.match_substring(texts, "message repeated"))
         counts = fields["count"].to_numpy().copy()
         for pattern in (_QUOTED, _SUFFIXED):
             chosen, found = _matches(texts, rows, pattern, counts)
@@ -48,6 +49,15 @@ class Repeats:
     def _remember(self, fields: pa.Table) -> None:
         known = pa.concat_tables([self._last, _last_by_source(fields)])
         self._last = _last_by_source(known)
+
+
+def _likely_repeats(texts: pa.Array) -> np.ndarray:
+    """A look at their ends spares most texts the search."""
+    buffer, starts, ends = Buffer.of(texts)
+    tails = buffer.strings(np.maximum(starts, ends - len("times ---")), ends)
+    says_times = pc.match_substring(tails, "time").to_numpy(zero_copy_only=False)
+    rows = np.flatnonzero(says_times | (buffer.at(ends - 1) == ord("]")))
+    return rows[np.flatnonzero(pc.match_substring(texts.take(rows), "message repeated"))]
 
 
 def _last_by_source(fields: pa.Table) -> pa.Table:

@@ -7,22 +7,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
-from ..settings.input import InputSettings
-from .batch import Batch, Role
-from .cells import read_cells
-from .columns import Columns, find_columns, unmet_settings
+from ...errors import InputError
+from ...settings.input import InputSettings
+from ..batch import Batch, Role
+from ..cells import read_cells
+from ..columns import Columns, find_columns, unmet_settings
 
 HEADER_REACH = 50  # rows of a title that may stand above the header
+CELLS = pa.list_(pa.string())
 
 
 @dataclass(frozen=True)
 class Rows:
     """A stretch of a table. A row of several lines has its cells at the first of them."""
 
-    lines: list[str]
+    lines: pa.Array
     numbers: np.ndarray
-    cells: list[Sequence[str]]
+    cells: pa.ListArray
     roles: np.ndarray  # MESSAGE where the cells are to be read
     notes: tuple[str, ...] = ()
 
@@ -61,39 +62,46 @@ def checked_columns(
 
 def read_table(stretches: Iterable[Rows], header: int, settings: InputSettings) -> Iterator[Batch]:
     """The batches of a table whose header is at this place."""
-    names: Sequence[str] = ()
+    names: list[str] = []
     for rows in stretches:
         notes = rows.notes
         if not names:
-            is_blank = [not "".join(cells).strip() for cells in rows.cells[: header + 1]]
-            rows.roles[: header + 1] = np.where(is_blank, Role.BLANK, Role.HEADER)
-            names = rows.cells[header]
+            top = rows.cells[: header + 1].to_pylist()
+            rows.roles[: len(top)] = [Role.BLANK if _is_blank(row) else Role.HEADER for row in top]
+            names = top[-1]
             columns, found = checked_columns(names, settings)
             notes += found
         _sort_rows(rows, names, columns)
         chosen = np.flatnonzero(rows.roles == Role.MESSAGE)
-        kept = [rows.cells[row] for row in chosen.tolist()]
         cells = {
-            field: pa.array([row[place] if place < len(row) else "" for row in kept], pa.string())
-            for field, place in columns.places.items()
+            field: _column(rows.cells, at).take(chosen) for field, at in columns.places.items()
         }
-        lines = pa.array(rows.lines, pa.string())
-        yield table_batch(lines, rows.numbers, rows.roles, cells, columns, settings, notes)
+        yield table_batch(rows.lines, rows.numbers, rows.roles, cells, columns, settings, notes)
 
 
-def _sort_rows(rows: Rows, names: Sequence[str], columns: Columns) -> None:
+def _column(cells: pa.ListArray, place: int) -> pa.Array:
+    """One cell of each row; null where a row is too short."""
+    offsets = cells.offsets.to_numpy()
+    return cells.values.take(pa.array(offsets[:-1] + place, mask=np.diff(offsets) <= place))
+
+
+def _is_blank(cells: Sequence[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def _sort_rows(rows: Rows, names: list[str], columns: Columns) -> None:
     """Mark the rows that are empty, repeat the header or do not fit it."""
-    width, time = len(names), columns.places["timestamp"]
-    least = max(time, columns.places["text"]) + 1
-    for row in np.flatnonzero(rows.roles == Role.MESSAGE).tolist():
-        cells = rows.cells[row]
-        if len(cells) == width and cells[time].strip() and cells[time] != names[time]:
-            continue
-        if not "".join(cells).strip():
+    time = columns.places["timestamp"]
+    least = 1 + max(columns.places.get(field, 0) for field in ("timestamp", "source", "text"))
+    has_time = pc.match_substring_regex(_column(rows.cells, time), r"\d").fill_null(False)
+    fits = pc.and_(has_time, pc.equal(pc.list_value_length(rows.cells), len(names)))
+    odd = np.flatnonzero((rows.roles == Role.MESSAGE) & ~fits.to_numpy(zero_copy_only=False))
+    for row, cells in zip(odd, rows.cells.take(odd).to_pylist(), strict=True):
+        if _is_blank(cells):
             rows.roles[row] = Role.BLANK
         elif cells == names:
             rows.roles[row] = Role.HEADER
-        elif len(cells) < least or "".join(cells[width:]).strip():
+        elif len(cells) < least or not _is_blank(cells[len(names) :]):
             rows.roles[row] = Role.BAD_ROW
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .stamps import day_of_year
+from ..stamps import day_of_year
 
 _HALF_YEAR = 183
 _DISORDER_DAYS = 30
@@ -37,6 +37,7 @@ class NewYears:
     """Counts the turns of the year along a file's lines."""
 
     def __init__(self) -> None:
+        self.went_back = False  # by too much for disorder and too little for a new year
         self._day: int | None = None
         self._turns = 0
         self._leap = (0, 0, 0)  # the last step of over half a year: from, to, and the turns before
@@ -53,6 +54,9 @@ class NewYears:
             changes[row] += turns - self._turns
             self._turns = turns
         self._day = int(days[-1])
+        self.went_back |= bool(
+            ((before - days > _DISORDER_DAYS) & (before - days <= _HALF_YEAR)).any()
+        )
         return changes.cumsum()
 
     def _turns_after(self, left: int, reached: int) -> int:

@@ -6,21 +6,12 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pyarrow as pa
 
-from ..settings.input import InputSettings, zone_named
+from ...settings.input import InputSettings, zone_named
+from ..stamps import SECOND, ZONE_HOURS
 
-_NAMES_BY_HOURS = {
-    -10: "HST", -9: "AKST", -8: "PST AKDT", -7: "PDT MST", -6: "MDT CST", -5: "CDT EST",
-    -4: "EDT AST", -3.5: "NST", -3: "ADT BRT", -2.5: "NDT", 0: "UTC GMT WET",
-    1: "CET MET MEZ BST WEST WAT", 2: "CEST CEDT MEST MESZ EET SAST", 3: "EEST MSK EAT", 4: "GST",
-    5: "PKT", 5.5: "IST", 7: "ICT WIB", 8: "HKT SGT MYT PHT AWST", 9: "JST KST", 9.5: "ACST",
-    10: "AEST", 10.5: "ACDT", 11: "AEDT", 12: "NZST", 13: "NZDT",
-}  # fmt: skip
-ZONE_HOURS = {name: hours for hours, names in _NAMES_BY_HOURS.items() for name in names.split()}
 _SHARED_NAMES = ("AST", "BST", "CDT", "CST", "GST", "IST")  # each stands for several zones
-
-_SECOND = 1_000_000
-_QUARTER_HOUR = 900 * _SECOND  # clocks change on one
-_DISORDER = 120 * _SECOND
+_QUARTER_HOUR = 900 * SECOND  # clocks change on one
+_DISORDER = 120 * SECOND
 
 
 class Zones:
@@ -34,7 +25,9 @@ class Zones:
         """Microseconds in UTC for those on the clock. `names` are the lines' own zone names."""
         groups: dict[tzinfo, np.ndarray] = {}
         for zone_name, is_mine in self._by_setting(sources):
-            for name in np.unique(names.view(np.int64)[is_mine]).view(names.dtype):
+            for name in (
+                pa.array(names.view(np.int64)[is_mine]).unique().to_numpy().view(names.dtype)
+            ):
                 zone = self._zone(name.decode("latin-1"), zone_name)
                 groups[zone] = groups.get(zone, False) | (is_mine & (names == name))
         instants = walls.copy()
@@ -61,14 +54,16 @@ class Zones:
         is_on_line = bool(name)
         name = name or (not of_source and self._stated) or ""
         offsets = _offsets_by_name(zone)
-        if name in offsets:  # the setting says which CST is meant, and when summer time ends
+        if (
+            setting and name in offsets
+        ):  # the setting says which CST is meant, and when summer time ends
             return timezone(offsets[name]) if is_on_line else zone
         if name in ZONE_HOURS:
             fixed = timezone(timedelta(hours=ZONE_HOURS[name]))
             if name in _SHARED_NAMES:
                 self._notes.append(f"{name} was taken as {fixed}; else set input.timezone.")
             elif not is_on_line:
-                self._notes.append(f"The zone is {name} ({fixed}), as the file's header says.")
+                self._notes.append(f"The zone is {name}, as the file's header says.")
             return fixed
         if not setting:
             cause = f"The zone {name} is not known" if name else "Times state no zone"

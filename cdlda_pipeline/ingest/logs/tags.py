@@ -6,10 +6,8 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from .buffer import SPAN, Buffer, span
-from .severities import SEVERITIES
-
-NO_SEVERITY = -1
+from ..buffer import SPAN, Buffer, span
+from ..severities import NO_SEVERITY, SEVERITIES
 
 _TAG_LAYOUT = np.dtype([("program", SPAN), ("digit", SPAN), ("level", "i1")])
 _PROGRAM = re.compile(r"(?P<program>[A-Za-z/_][^\s:\[]*)(?:\[0+\]:?|:)(?= |$)", re.ASCII)

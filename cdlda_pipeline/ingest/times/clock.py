@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..settings.input import InputSettings, zone_named
-from .batch import Batch, Role
-from .captures import Preamble
+from ...settings.input import InputSettings, zone_named
+from ..batch import Batch, Role
+from ..stamps import DAY, NO_OFFSET, SECOND, Form, civil_days, day_of_year
 from .date_order import is_unordered, put_in_order, settle_order
-from .stamps import DAY, NO_OFFSET, SECOND, Form, civil_days, day_of_year
+from .preamble import Preamble
 from .years import Anchor, Extent, NewYears, modification_time, named_anchor
 from .zones import Zones
 
@@ -77,6 +77,8 @@ class Clock:
             moments[is_relative] += self._origin
             is_unset &= ~is_relative
         roles[(roles == Role.MESSAGE) & is_unset] = Role.UNSET_CLOCK
+        if ((stamps["year"] == 2000) & (stamps["month"] == 1) & (roles == Role.MESSAGE)).any():
+            self.notes.append("Times in January 2000 may come from a clock that was not set.")
         if (stamps["unsynced"] & (roles == Role.MESSAGE)).any():
             self.notes.append("Times marked * come from a clock that was not set or synchronized.")
         return moments, roles
@@ -110,6 +112,10 @@ class Clock:
                 self._first_year = self._choose_year(stamps[is_civil])
             yearless = stamps if lacks_year.all() else stamps[lacks_year]
             years[lacks_year] = self._first_year + self._new_years.count(yearless)
+            if self._new_years.went_back:
+                self.notes.append(
+                    "Dates without a year go back by over a month; the year was kept."
+                )
         return years
 
     def _choose_year(self, stamps: np.ndarray) -> int:
@@ -148,6 +154,7 @@ def _first_verdicts(stamps: np.ndarray) -> np.ndarray:
     roles = np.zeros(len(stamps), np.uint8)
     is_civil = stamps["form"] == Form.CIVIL
     exists = civil_days(2000, stamps["month"], stamps["day"])[1] & (stamps["micros"] >= 0)
+    exists &= stamps["year"] <= LAST_YEAR
     roles[stamps["form"] == Form.NONE] = Role.BAD_TIME
     roles[is_civil & ~exists] = Role.NO_SUCH_DATE
     is_early = is_civil & exists & (stamps["year"] != 0) & (stamps["year"] < FIRST_YEAR)
@@ -164,13 +171,14 @@ def _is_stray(stamps: np.ndarray, is_usable: np.ndarray) -> np.ndarray:
     if not len(suspects) or not len(others):
         return np.zeros(len(stamps), bool)
     places, these = others.searchsorted(suspects), stamps[suspects]
+    is_fresh = these["micros"] < np.where(these["unsynced"], DAY // 2, DAY // 24)
     for neighbours in (stamps[others.take(at, mode="clip")] for at in (places - 1, places)):
         days = day_of_year(these) - day_of_year(neighbours)
         years = these["year"].astype(np.int64) - neighbours["year"]
+        is_far = np.minimum(np.abs(days), 366 - np.abs(days)) > _STRAY_DAYS
         is_suspect[suspects] &= np.where(
             (these["year"] > 0) & (neighbours["year"] > 0),
             np.abs(days + 365 * years) > _STRAY_DAYS_WITH_YEAR,
-            (np.minimum(np.abs(days), 366 - np.abs(days)) > _STRAY_DAYS)
-            & (these["micros"] < np.where(these["unsynced"], DAY // 2, DAY // 24)),
+            (these["year"] == 2000) | (is_far & is_fresh),
         )
     return is_suspect

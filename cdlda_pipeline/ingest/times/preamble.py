@@ -1,4 +1,4 @@
-"""The lines that a device or a terminal prints around a log, and what they say of its time."""
+"""What the lines above a log say of its year and zone."""
 
 import re
 from collections.abc import Iterable
@@ -6,43 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from .stamps import MONTH, MONTHS, WEEKDAY
+from ..logs.captures import clock_line
+from ..stamps import MONTHS
 from .years import Anchor, dates_in
-
-# A section of settings and counters begins; it runs up to the log itself.
-SECTION_START = re.compile(
-    r"\s*(?:Syslog logging:|Logging (?:buffer configuration and contents|console:)"
-    r"|(?:Log|Trap(?:ping)?) buffer(?::| conf)|Event Log \d+|Memory Log contents)",
-    re.IGNORECASE,
-)
-SECTION_END = re.compile(r"Log Buffer(?: \(.*\))?:\s*$")
-
-_DATE = rf"(?P<weekday>{WEEKDAY}) +(?P<month>{MONTH}) +(?P<day>\d\d?)"
-_TIME = r"(?P<hour>\d\d):(?P<minute>\d\d):\d\d(?:\.\d+)?(?: +(?P<zone>[A-Za-z]{2,8}))?"
-_CLOCK_LINES = (
-    re.compile(rf"(?:!Time: )?{_DATE} +{_TIME}(?: +(?P<year>\d{{4}}))?\s*$"),
-    re.compile(rf"(?:.*[Tt]ime source.*, )?[*.]?{_TIME} +{_DATE} +(?P<year>\d{{4}})\s*$"),
-)
-_SINGLE_LINES = re.compile(
-    r"""
-      [\w./:@()~*-]+\ ?[#>]\ ?(?:(?:sh|dis|term|exit|en|more|admin)\w*\b.*)?$   # a prompt
-    | <[A-Za-z][\w.-]*>.*$ | \[[~*]?[A-Za-z][\w.-]*\](?:dis.*)?$ | \{(?:master|backup|primary).*\}$
-    | (?:show|display)\ (?:log|clock|trap).*
-    | --\ (?:Logs\ begin|Journal\ begins|Boot\ |Reboot|No\ entries)
-    | Last\ switch-over\  | Load\ for\ five\ secs | Time\ source\ is\  | !Command:
-    | \s*<?-+\ ?\(?[Mm]ore\b.{0,8}-+>?\s*$ | [=~-]{8,} | \#(?:\ |\#|[A-Za-z-]+:|$)
-    """,
-    re.VERBOSE,
-)
-
-
-def is_known_header(line: str) -> bool:
-    """Whether this is a prompt, a clock, a ruler, a comment or the like."""
-    return bool(_SINGLE_LINES.match(line) or _clock_line(line))
-
-
-def _clock_line(line: str) -> re.Match[str] | None:
-    return next(filter(None, (pattern.match(line) for pattern in _CLOCK_LINES)), None)
 
 
 @dataclass(frozen=True)
@@ -58,7 +24,7 @@ class Preamble:
         """Read the device's clock if the header shows it, and otherwise any date in a comment."""
         comment = cls()
         for line in header_lines:
-            if clock := _clock_line(line):
+            if clock := clock_line(line):
                 return cls(_clock_anchor(clock, modified), clock["zone"], bool(clock["year"]))
             if not comment.anchor and line[:1] in "#=-" and (day := next(dates_in(line), None)):
                 moment = datetime(day.year, day.month, day.day, 23, 59)

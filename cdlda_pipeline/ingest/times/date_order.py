@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..errors import InputError
-from .batch import Batch
-from .stamps import Form, civil_days, full_year
+from ...errors import InputError
+from ..batch import Batch
+from ..stamps import Form, civil_days, full_year
 
 # The fields in which an unordered stamp holds its year, month and day.
 _PLACES = {
@@ -39,7 +39,9 @@ def settle_order(batches: Iterable[Batch], notes: list[str]) -> str:
         stamps = batch.entries.stamps[chosen]
         is_dotted &= bool((stamps["form"] == Form.DOTTED).all())
         row = batch.entries.rows[chosen][0]
-        example = example or f"line {batch.numbers[row]}: {batch.lines[row].as_py()[:120]!r}"
+        example = (
+            example or f"line {batch.numbers[row]}: {batch.lines[row].as_py().rstrip()[:120]!r}"
+        )
         for order in _PLACES:
             dates = put_in_order(stamps, order)
             days, exists = civil_days(dates["year"], dates["month"], dates["day"])

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .buffer import SPAN, span
-from .severities import SEVERITIES
-from .stamps import STAMP_LAYOUT, find_stamp
+from ..buffer import SPAN, span
+from ..severities import SEVERITIES
+from ..stamps import STAMP_LAYOUT, find_stamp
 
 
 class Style(IntEnum):
@@ -60,7 +60,7 @@ _AFTER = re.compile(
     rf"\]?(?: ?(?P<colon>:)(?!0)|(?=\s))(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
     re.ASCII,
 )
-_DEVNAME = re.compile(r'"?[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')
+_DEVNAME = re.compile(r'[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')
 _WHOLE_HOST = re.compile(rf"{_ROUTING_ENGINE}(?P<host>{_HOST})(?P<colon>:?)", re.ASCII)
 _FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
 _TAG = re.compile(r"%.*|.*:")
@@ -93,7 +93,8 @@ def _parse(head: str, layout: np.ndarray) -> Style:
     layout["is_certain"] = any(before.group("priority", "counter", "node", "mark"))
 
     if head.startswith("date=", start) and (devname := _DEVNAME.match(head, end)):
-        _need(head, head[end:].strip('" '))
+        if head.count('"', end) % 2 or not head[end:].strip():
+            _need(head, "")
         layout["length"], layout["is_certain"] = devname.end(), True
         return Style.KEYED
     after = _AFTER.match(head, end)
@@ -106,7 +107,7 @@ def _parse(head: str, layout: np.ndarray) -> Style:
     word = _need(head, after["word"])
     layout["length"] = after.start("word")
     if before["number"] == "0" and "T" in head[start:end]:
-        layout["length"] = after.end("word")
+        layout["length"], layout["is_certain"] = after.end("word"), True
         if host := _WHOLE_HOST.fullmatch(head, *after.span("word")):
             layout["host"] = span(*host.span("host"))
         return Style.RFC5424

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow.compute as pc
 
-from ..settings.input import InputSettings
-from .batch import Batch, Entries, Role
-from .buffer import Buffer
-from .content import Content
+from ...settings.input import InputSettings
+from ..batch import Batch, Entries, Role
+from ..buffer import Buffer
+from ..content import Content
+from ..lines import MAX_LINE_BYTES, Block, read_blocks
 from .dirt import Sorter
-from .lines import MAX_LINE_BYTES, Block, read_blocks
 from .structured import read_json, read_pattern
 from .syslog import read_syslog
 
@@ -33,7 +33,7 @@ def read_log(content: Content, settings: InputSettings, thinned: bool) -> Iterat
 def read_block(block: Block, settings: InputSettings) -> Batch:
     """Find the lines that begin a record. The user's pattern is tried first."""
     buffer, starts = Buffer(block.data), block.starts
-    lines = buffer.strings(starts, block.ends)
+    lines = buffer.lines(block.ends)
     roles = np.full(len(starts), Role.UNREADABLE, np.uint8)
     roles[block.ends - starts > MAX_LINE_BYTES] = Role.TOO_LONG
     if block.cut_off:

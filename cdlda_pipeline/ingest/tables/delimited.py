@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ..settings.input import InputSettings
-from .batch import Role
-from .columns import find_columns
-from .content import Content
-from .lines import MAX_LINE_BYTES, read_blocks
-from .tables import HEADER_REACH, Rows, explain_header, find_header
+from ...settings.input import InputSettings
+from ..batch import Role
+from ..buffer import Buffer
+from ..columns import find_columns
+from ..content import Content
+from ..lines import MAX_LINE_BYTES, read_blocks
+from .rows import CELLS, HEADER_REACH, Rows, explain_header, find_header
 
 _USUAL_SEPARATORS = ",;\t|"
 _MOST_LINES_IN_A_ROW = 200
@@ -83,29 +86,30 @@ def split_rows(content: Content, encoding: str | None, dialect: Dialect) -> Iter
         )
 
     for block in read_blocks(content, encoding, starts_row):
-        lines = block.data.decode().replace("\r\n", "\n").split("\n")[:-1]
-        roles = np.full(len(lines), Role.MESSAGE, np.uint8)
-        for row in np.flatnonzero(block.ends - block.starts > MAX_LINE_BYTES):
-            lines[row], roles[row] = lines[row][:1000].replace('"', "'"), Role.TOO_LONG
-        cells = _split_lines(lines, roles, dialect.separator)
+        lines = pc.ascii_rtrim(Buffer(block.data).lines(block.ends), "\r\n")
+        roles = np.where(block.ends - block.starts > MAX_LINE_BYTES, Role.TOO_LONG, Role.MESSAGE)
         if block.cut_off:
             roles[-1] = Role.CUT_OFF
-        yield Rows(lines, block.numbers, cells, roles, block.notes)
+        if b'"' in block.data:
+            cells = pa.array(_split_lines(lines.to_pylist(), roles, dialect.separator), CELLS)
+        else:
+            cells = pc.split_pattern(lines, dialect.separator)
+        yield Rows(lines, block.numbers, cells, roles.astype(np.uint8), block.notes)
 
 
-def _split_lines(lines: list[str], roles: np.ndarray, separator: str) -> list[Sequence[str]]:
+def _split_lines(lines: list[str], roles: np.ndarray, separator: str) -> list[list[str]]:
     """Each line's cells. A quote that is never closed spoils its own line and no other."""
-    cells: list[Sequence[str]] = []
+    cells: list[list[str]] = []
     while (row := len(cells)) < len(lines):
         line = lines[row]
-        if '"' not in line:
+        if '"' not in line or roles[row] != Role.MESSAGE:
             cells.append(line.split(separator))
         elif found := _quoted_row(lines, row, separator):
-            cells += [found[0], *[()] * (found[1] - 1)]
+            cells += [found[0], *[[]] * (found[1] - 1)]
             roles[row + 1 : len(cells)] = Role.CONTINUATION
         else:
             cells.append(_split(line, separator))
-            if line.count('"') % 2 and roles[row] == Role.MESSAGE:
+            if line.count('"') % 2:
                 roles[row] = Role.BAD_ROW
     return cells
 

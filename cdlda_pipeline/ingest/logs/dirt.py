@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .batch import Entries, Role
+from ..batch import Entries, Role
+from ..lines import MAX_LINE_BYTES
+from ..stamps import MONTH
 from .captures import SECTION_END, SECTION_START, is_known_header
-from .lines import MAX_LINE_BYTES
-from .stamps import MONTH
 
 _MOST_SECTION_LINES = 200
 _LOOKED_AT = 300  # characters of a line

@@ -1,0 +1,104 @@
+"""The headers of a block's lines, gathered by the layouts that the grammar gives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..buffer import Buffer
+from ..severities import NO_SEVERITY
+from ..stamps import read_stamps
+from .fortinet import read_keys
+from .grammar import HEADER_LAYOUT, Style, header_layout
+from .rfc5424 import read_5424
+
+_MOST_WORDS = 10  # of a header, after its time
+
+
+@dataclass(frozen=True)
+class Heads:
+    """The headers of those lines that have one."""
+
+    rows: np.ndarray
+    stamps: np.ndarray
+    hosts: pa.Array
+    programs: pa.Array
+    mnemonics: pa.Array  # those that are not part of the text
+    severities: np.ndarray
+    text_starts: np.ndarray
+    is_certain: np.ndarray
+
+
+def find_clocks(buffer: Buffer) -> np.ndarray:
+    """The first colon of everything that looks like a time of day."""
+    colons = np.flatnonzero(buffer.bytes == ord(":"))
+    colons = colons[buffer.is_digit(colons - 1)]
+    colons = colons[buffer.is_among(before_hours(buffer, colons), b" \tT=_-")]
+    return colons[buffer.is_digit(colons + 2) & ~buffer.is_digit(colons + 3)]
+
+
+def before_hours(buffer: Buffer, clocks: np.ndarray) -> np.ndarray:
+    """The position just before each time of day."""
+    return clocks - 2 - buffer.is_digit(clocks - 2)
+
+
+def read_heads(
+    buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clocks: np.ndarray, reach: int
+) -> Heads:
+    """The headers that begin at `starts` and have one of `clocks` within `reach` bytes."""
+    clock = np.append(clocks, len(buffer.bytes))[clocks.searchsorted(starts)]
+    rows = np.flatnonzero(clock < np.minimum(ends, starts + reach))
+    layouts = _find_layouts(buffer, starts[rows], clock[rows], ends[rows])
+    is_header = layouts["style"] > Style.UNFINISHED
+    if not is_header.all():
+        rows, layouts = rows[is_header], layouts[is_header]
+    starts, ends = starts[rows], ends[rows]
+
+    stamps = read_stamps(buffer, starts, layouts["stamp"])
+    stamps["unsynced"] = layouts["unsynced"]
+    priorities = buffer.numbers(starts, layouts["priority"])
+    severities = np.where(layouts["priority"]["width"] > 0, priorities & 7, NO_SEVERITY)
+    text_starts = np.minimum(starts + layouts["length"], ends)
+    hosts = buffer.field(starts, layouts["host"])
+    programs = mnemonics = pa.nulls(len(rows), pa.string())
+    if (is_5424 := layouts["style"] == Style.RFC5424).any():
+        some_programs, some_mnemonics, text_starts[is_5424] = read_5424(
+            buffer, text_starts[is_5424], ends[is_5424]
+        )
+        programs, mnemonics = (
+            fill(programs, is_5424, some_programs),
+            fill(mnemonics, is_5424, some_mnemonics),
+        )
+    if (is_keyed := layouts["style"] == Style.KEYED).any():
+        lines = buffer.strings(starts[is_keyed], ends[is_keyed])
+        names, stamps["offset"][is_keyed], levels = read_keys(lines)
+        hosts = fill(hosts, is_keyed, names)
+        severities[is_keyed] = np.where(levels == NO_SEVERITY, severities[is_keyed], levels)
+    text_starts = buffer.skip_gap(text_starts, ends)
+    return Heads(
+        rows, stamps, hosts, programs, mnemonics, severities, text_starts, layouts["is_certain"]
+    )
+
+
+def _find_layouts(
+    buffer: Buffer, starts: np.ndarray, clocks: np.ndarray, ends: np.ndarray
+) -> np.ndarray:
+    """Show the grammar as few words as will do: the fewer, the more lines share an outline."""
+    stops = buffer.word_ends(clocks)
+    goes_on = (stops < ends) & (buffer.at(stops - 1) != ord(":"))
+    stops = np.where(goes_on, buffer.word_ends(stops + 1), stops)
+    layouts = buffer.layouts(starts, stops + 1, header_layout, HEADER_LAYOUT)
+    for _ in range(_MOST_WORDS):
+        more = np.flatnonzero((layouts["style"] == Style.UNFINISHED) & (stops < ends))
+        if not len(more):
+            break
+        stops[more] = buffer.word_ends(stops[more] + 1)
+        longer = buffer.layouts(starts[more], stops[more] + 1, header_layout, HEADER_LAYOUT)
+        layouts.put(more, longer)
+    return layouts
+
+
+def fill(whole: pa.Array, where: np.ndarray, values: pa.Array) -> pa.Array:
+    """`whole`, with `values` in the places at which `where` is true."""
+    return values if where.all() else pc.replace_with_mask(whole, pa.array(where), values)

@@ -1,0 +1,1 @@
+"""Tables of alarms or messages: CSV, Parquet and xlsx."""
