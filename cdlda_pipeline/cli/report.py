@@ -23,6 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
     output = (arguments.output or home.report_path).expanduser().resolve()
     if output.exists() and not output.is_file():
         raise InputError(f"--output {output} is not a file. Name one, such as report.html.")
+    if output.is_relative_to(home.path) and output.suffix != ".html":
+        raise InputError(f"--output {output} lies in the home, so it must end in .html.")
     with home.in_use(), home.connect() as connection:
         try:
             write_report(connection, output)

@@ -15,7 +15,7 @@ _SEVERITIES = ("emergency", "alert", "critical", "error", "warning", "notice", "
 
 @dataclass(frozen=True)
 class Line:
-    """A message as it was logged, and where."""
+    """A message as it was logged, and where. A table's row is spelled out as a line."""
 
     timestamp: datetime
     source: str
@@ -39,7 +39,10 @@ where occurrence_id in (select unnest($ids::bigint[])) order by start
 # An event's occurrences do not overlap, so the last to start is the only one that can hold a line.
 _LINES = """
 select occurrence_id, template, timestamp, source, severity, count, file, line,
-    header || text as raw
+    coalesce(
+        nullif(header, ''),
+        strftime(timestamp, '%Y-%m-%d %H:%M:%S ') || source || if(kind = 'alarm', ' alarm ', ' ')
+    ) || text as raw
 from (from messages where {ranges}) as near
 join (from event_signatures semi join spans using (event_id)) as types using (source, template)
 asof join spans on types.event_id = spans.event_id and timestamp >= spans.start

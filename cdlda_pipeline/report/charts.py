@@ -4,20 +4,18 @@ Times are seconds since the epoch.
 """
 
 from dataclasses import dataclass
-from datetime import timedelta
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from .overview import read_facts
+from .overview import facts_of
 from .rows import read_rows
-from .wording import duration
 
 _VOLUME_POINTS = 10_000
 _PICTURE_COLUMNS = 360
 _PICTURE_TYPES = 160
 _PICTURE_BOUNDARIES = 150
-_ROUND_SECONDS = (10, 30, 60, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86_400)
+_ROUND_SECONDS = (10, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 86_400)
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,6 @@ class Volume:
 
     start: int
     step: int
-    step_name: str
     messages: list[int]
 
 
@@ -87,7 +84,7 @@ group by source, template, first_seen order by first_seen, source, template
 
 def read_charts(connection: DuckDBPyConnection) -> Charts:
     """Read the charts' data from the warehouse."""
-    bucket_seconds = int(read_facts(connection)["bucket_seconds"])
+    bucket_seconds = int(facts_of(connection)["bucket_seconds"])
     return Charts(
         _volume(connection, bucket_seconds),
         _activity(connection, bucket_seconds),
@@ -112,8 +109,8 @@ def _volume(connection: DuckDBPyConnection, bucket_seconds: int) -> Volume:
     buckets = connection.execute(query).fetchnumpy()
     times = np.asarray(buckets["time"])
     start, step, length = _grid(times, bucket_seconds, _VOLUME_POINTS)
-    sums = np.bincount((times - start) // step, np.asarray(buckets["messages"]), length + 1)
-    return Volume(start, step, duration(timedelta(seconds=step)), sums.astype(np.int64).tolist())
+    sums = np.bincount((times - start) // step, np.asarray(buckets["messages"]), length)
+    return Volume(start, step, sums.astype(np.int64).tolist())
 
 
 def _activity(connection: DuckDBPyConnection, bucket_seconds: int) -> Activity:

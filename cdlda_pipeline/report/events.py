@@ -58,6 +58,11 @@ class OccurrenceDetail:
     source_count: int
 
     @property
+    def has_unnamed_sources(self) -> bool:
+        """Whether `sources` was cut short."""
+        return len(self.sources) < self.source_count
+
+    @property
     def anchor(self) -> str:
         """Its name in a link. Unlike `occurrence_id`, it holds in tomorrow's report too."""
         return f"event-{self.event_id}-at-{self.start:%Y%m%dT%H%M%S}"

@@ -27,12 +27,12 @@ _SHARES = 12
 
 @dataclass(frozen=True)
 class _Room:
-    """How much the file holds: occurrences, those `with_lines`, and the sources named for each."""
+    """How much the file holds. The occurrences share the room for naming `sources`."""
 
     events: int = 300
     occurrences: int = 2000
-    with_lines: int = 400
-    sources: int = 64
+    with_lines: int = 600
+    sources: int = 120_000
 
     def halved(self) -> "_Room":
         return replace(self, **{name: max(size // 2, 1) for name, size in asdict(self).items()})
@@ -82,7 +82,8 @@ def _changed(path: Path) -> int:
 def _render(connection: DuckDBPyConnection, room: _Room) -> str:
     event_ids, occurrence_ids = _choose(connection, room)
     events = read_events(connection, event_ids, _SHARES)
-    occurrences = read_occurrences(connection, occurrence_ids, room.sources)
+    sources_each = room.sources // max(len(occurrence_ids), 1)
+    occurrences = read_occurrences(connection, occurrence_ids, sources_each)
     overview, charts = read_overview(connection), read_charts(connection)
     scripts = _scripts()
     return (

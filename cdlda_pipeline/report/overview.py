@@ -118,14 +118,14 @@ group by all order by files desc, text limit {_MOST_ROWS}
 """
 
 
-def read_facts(connection: DuckDBPyConnection) -> dict[str, str]:
+def facts_of(connection: DuckDBPyConnection) -> dict[str, str]:
     """The `facts` table."""
     return dict(connection.execute("select key, value from facts").fetchall())
 
 
 def read_overview(connection: DuckDBPyConnection) -> Overview:
     """The figures of the first screen."""
-    facts = read_facts(connection)
+    facts = facts_of(connection)
     files = connection.execute("select file from files").fetchall()
     folders = [os.path.dirname(file) for (file,) in files]
     return read_rows(
@@ -140,7 +140,7 @@ def read_overview(connection: DuckDBPyConnection) -> Overview:
 
 def read_trust(connection: DuckDBPyConnection) -> Trust:
     """The figures of the page on trust."""
-    facts = read_facts(connection)
+    facts = facts_of(connection)
     return Trust(
         method=facts["method"],
         k=facts["k"],

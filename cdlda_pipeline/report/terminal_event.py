@@ -27,10 +27,10 @@ def print_event(
 
     _title(console, "Signature", len(event.templates), event.template_count)
     templates = [
-        (*_bar(part.share), part.name, some_of(part.sources, part.source_count))
+        (*_bar(part.share), f"{part.name}  | on {some_of(part.sources, part.source_count)}")
         for part in event.templates
     ]
-    print_table(["Share", "", "Template", "On"], templates, console)
+    print_table(["Share", "", "Template"], templates, console)
 
     _title(console, "Sources", len(event.sources), event.source_count)
     sources = [(*_bar(part.share), part.name) for part in event.sources]

@@ -133,3 +133,35 @@ def make_warehouse(path=":memory:", hostile="", incidents=True):
             connection.execute(f"delete from {table}")
         connection.execute("delete from model_scores; delete from change_points")
     return connection
+
+
+def make_crowded_warehouse(padding=""):
+    """5,000 incidents of 500 events, a minute apart and ever weaker, each on 20 sources."""
+    connection = make_warehouse()
+    connection.execute("set variable padding = ?", [padding])
+    connection.execute("""
+        create or replace table messages as
+        select timestamptz '2024-03-01' + to_seconds(n * 3) as timestamp, 'r' || n % 20 as source,
+            'fault ' || n // 20 % 500 || getvariable('padding') as template, template as text,
+            'Mar  1 00:00:00 ' as header, 'syslog' as kind, 3 as severity, 1 as count,
+            '/logs/net.log' as file, n + 1 as line,
+            n // 20 + 1 as occurrence_id, n // 20 % 500 + 1 as event_id
+        from range(100000) as numbers(n);
+        create or replace table event_signatures as
+        select distinct event_id, source, template, 0.05::double as probability from messages;
+        create or replace table occurrence_sources as
+        select occurrence_id, source, 1 as messages, line as rank, timestamp as first_seen
+        from messages;
+        create or replace table event_occurrences as
+        select occurrence_id, event_id, 'incident' as role, min(timestamp) as start,
+            start + interval 1 minute as "end", 20 as messages, 'r0' as top_source,
+            1 / occurrence_id as strength, false as is_new, null::timestamptz as previous_start
+        from messages group by occurrence_id, event_id;
+        create or replace table events as
+        select distinct event_id, 'incident' as role, template as label, 200 as messages,
+            false as is_new, null::varchar as note
+        from messages;
+        alter table messages drop occurrence_id;
+        alter table messages drop event_id;
+    """)
+    return connection

@@ -4,6 +4,9 @@
 const MOST_LANES = 12;
 const LANE_PIXELS = 36;
 const VOLUME_PIXELS = 100;
+const VOLUME_STEPS = 400;
+const UNITS = { day: DAY, hour: 3600, minute: 60, second: 1 };
+const ROUND_SECONDS = [1, 10, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, DAY, 7 * DAY];
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const clip = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const secondsOf = (plotted) => Date.parse(`${plotted.replace(" ", "T")}Z`.replace(/^(.{10})Z/, "$1")) / 1000;
@@ -39,13 +42,13 @@ function lanesOf(occurrences) {
   const all = [...lanes.values()];
   if (all.length <= MOST_LANES) return all;
   const rest = all.splice(MOST_LANES - 1);
-  return [...all, { label: `${rest.length} other events`, members: rest.flatMap((lane) => lane.members) }];
+  return [...all, { label: `${rest.length} other events`, members: rest.flatMap((lane) => lane.members), shared: true }];
 }
 
 function laneTrace(lanes) {
-  const marks = lanes.flatMap((lane, at) => lane.members.map((each) => ({ ...each, lane: at })));
+  const marks = lanes.flatMap((lane, at) => lane.members.map((each) => ({ ...each, lane: at, shared: lane.shared })));
   const tones = { incident: colour("incident"), new: colour("new"), quiet: colour("quiet") };
-  const colours = marks.map((each) => tones[!rows.has(each.anchor) ? "quiet" : each.new ? "new" : "incident"]);
+  const colours = marks.map((each) => tones[each.shared || !rows.has(each.anchor) ? "quiet" : each.new ? "new" : "incident"]);
   return {
     type: "bar",
     orientation: "h",
@@ -54,7 +57,8 @@ function laneTrace(lanes) {
     base: marks.map((each) => stamp(each.start)),
     x: marks.map((each) => (each.end - each.start) * 1000),
     width: 0.26,
-    marker: { color: colours, line: { color: colours, width: 3 } }, // the line keeps a short one visible
+    // The outline keeps a short occurrence visible.
+    marker: { color: colours, line: { color: colours, width: marks.map((each) => (each.shared ? 1 : 3)) } },
     customdata: marks.map((each) => each.anchor),
     hoverinfo: "text",
     hovertext: marks.map(
@@ -63,11 +67,26 @@ function laneTrace(lanes) {
   };
 }
 
-function volumeTrace() {
+// The volume in steps that suit the zoom: as fine as it was embedded, but some pixels wide.
+function volumeIn([from, to]) {
+  const { start, step, messages } = data.volume;
+  const least = (to - from) / VOLUME_STEPS;
+  const size = ROUND_SECONDS.find((each) => each >= least && each % step === 0) ?? step;
+  const first = Math.floor(Math.max(from, start) / size) * size;
+  const sums = Array(Math.max(Math.ceil((Math.min(to, data.end) - first) / size), 0) + 1).fill(0);
+  messages.forEach((count, at) => {
+    const place = Math.floor((start + at * step - first) / size);
+    if (place in sums) sums[place] += count;
+  });
+  const [unit, seconds] = Object.entries(UNITS).find(([, each]) => size % each === 0);
+  return { first, size, sums, name: size === seconds ? unit : `${size / seconds} ${unit}s` };
+}
+
+function volumeTrace(volume) {
   return {
-    x0: stamp(data.volume.start),
-    dx: data.volume.step * 1000,
-    y: data.volume.messages,
+    x0: stamp(volume.first),
+    dx: volume.size * 1000,
+    y: volume.sums,
     mode: "lines",
     line: { shape: "hv", width: 1, color: colour("quiet") },
     fill: "tozeroy",
@@ -82,7 +101,7 @@ function fitted(text, pixels) {
   const letters = Math.floor((text.length * pixels) / ruler.measureText(text).width);
   if (!(letters < text.length)) return text;
   const tail = Math.floor(letters * 0.42);
-  return `${text.slice(0, letters - tail - 4)}…${text.slice(-tail)}`;
+  return `${text.slice(0, letters - tail - 6)}…${text.slice(-tail)}`.replace(/ ?…[… ]*/g, " … ");
 }
 
 function caption(text, place) {
@@ -97,8 +116,9 @@ function drawTimeline(chart) {
   const height = VOLUME_PIXELS + 24 + LANE_PIXELS * lanes.length;
   const names = lanes.map((lane) => fitted(lane.label, chart.clientWidth - 60));
   const font = { color: colour("ink"), size: 12 };
+  const volume = volumeIn(period);
   const slack = (period[1] - period[0]) / 200;
-  plot(chart, [volumeTrace(), laneTrace(lanes)], {
+  plot(chart, [volumeTrace(volume), laneTrace(lanes)], {
     height: height + 52,
     margin: { l: 42, r: 16, t: 8, b: 44 },
     xaxis: axis({ type: "date", range: [stamp(period[0] - slack), stamp(period[1] + slack)], showgrid: false }),
@@ -114,7 +134,7 @@ function drawTimeline(chart) {
     }),
     annotations: [
       ...names.map((name, at) => caption(name, { yref: "y2", y: at + 0.28, font })),
-      caption(`Messages per ${data.volume.step_name}`, { yref: "paper", y: VOLUME_PIXELS / height, yanchor: "bottom" }),
+      caption(`Messages per ${volume.name}`, { yref: "paper", y: VOLUME_PIXELS / height, yanchor: "bottom" }),
     ],
   });
   chart.removeAllListeners();

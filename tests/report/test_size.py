@@ -1,0 +1,14 @@
+from cdlda_pipeline.report.html import write_report
+from tests.report.warehouse import make_crowded_warehouse
+
+
+def test_the_file_stays_small_and_says_what_it_left_out(tmp_path):
+    # Quotes grow fivefold when they are escaped.
+    write_report(make_crowded_warehouse(padding='"' * 300), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert len(page.encode()) < 10_000_000
+    assert "came down to 5,000 incidents" in page
+    assert "To stay small, this file holds" in page
+    strongest, latest = "event-1-at-20240301T000000", "event-500-at-20240304T111900"
+    assert f'<section class="view reading" id="{strongest}">' in page
+    assert f'<section class="view reading" id="{latest}">' in page

@@ -1,0 +1,70 @@
+import io
+import unicodedata
+from datetime import timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+from rich.console import Console
+
+from cdlda_pipeline.report import terminal, wording
+from cdlda_pipeline.report.text import markdown_safe, spreadsheet_safe, terminal_safe
+from tests.report.warehouse import make_warehouse
+
+
+@given(st.text(st.characters()))
+def test_no_control_code_but_a_tab_reaches_the_terminal(text):
+    assert all(each == "\t" or unicodedata.category(each) != "Cc" for each in terminal_safe(text))
+
+
+def test_control_codes_are_spelled_out_and_other_text_is_kept():
+    assert terminal_safe("\x1b[2J\x9b\u202eGrüße\\\n") == "\\x1b[2J\\x9b\\u202eGrüße\\\\n"
+
+
+@given(st.text(" ab1<>[]()!*_`|#&;:\\~-", min_size=1).map(str.strip).filter(bool))
+def test_markdown_shows_the_text_as_it_is(text):
+    _, paragraph, _ = MarkdownIt().parse(markdown_safe(text))
+    assert [(token.type, token.content) for token in paragraph.children] == [("text", text)]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\tx", "\rx", "  =1"])
+def test_a_formula_becomes_text(text):
+    assert spreadsheet_safe(text) == f"'{text}"
+
+
+def test_other_cells_are_kept():
+    assert [spreadsheet_safe(text) for text in ("", "a=1")] == ["", "a=1"]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "words"),
+    [(0, "0 s"), (90, "1 min 30 s"), (3600, "1 h"), (3659, "1 h"), (90_000, "1 d 1 h")],
+)
+def test_durations(seconds, words):
+    assert wording.duration(timedelta(seconds=seconds)) == words
+
+
+def printed(**contents):
+    connection, console = make_warehouse(**contents), Console(file=io.StringIO(), width=160)
+    tables = [connection.table(name).df() for name in ("events", "event_occurrences")]
+    terminal.print_incidents(*tables, console)
+    return console.file.getvalue()
+
+
+def test_incidents_are_printed_as_text_and_routine_is_only_counted():
+    text = printed(hostile=" [/bold]\x1b[2J")
+    assert "Fan failed [/bold]\\x1b[2J" in text
+    assert "Backup" not in text
+    assert "3 incidents of 2 events. * marks a new one. Not listed: 1 routine event." in text
+
+
+def test_a_long_list_keeps_the_strongest(monkeypatch):
+    monkeypatch.setattr(terminal, "MOST_ROWS", 2)
+    text = printed()
+    assert "these are the 2 strongest" in text
+    assert "Fan failed" not in text
+
+
+def test_no_incidents():
+    assert printed(incidents=False) == "No incidents.\n"
