@@ -38,7 +38,7 @@ def over_seeds(measure: Callable[[int], Figures], seeds: int) -> dict[str, str]:
     figures = pd.DataFrame([measure(seed) for seed in range(seeds)])
     spread = {}
     for name, values in figures.items():
-        digits = 0 if values.mean() > 10 else 1 if values.mean() > 1 else 3
+        digits = 0 if values.mean() > 10 else 2 if values.mean() > 1 else 3
         digits += 0 < values.mean() < 0.005
         spread[name] = f"{values.mean():.{digits}f}"
         if seeds > 1:

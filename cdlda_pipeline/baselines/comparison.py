@@ -38,11 +38,11 @@ class Comparison:
     sensitivity: pd.DataFrame
 
     def tables(self) -> Mapping[str, pd.DataFrame]:
-        """The frames under their titles."""
+        """The frames under their titles, rounded for reading."""
         return {
-            "Algorithms": self.algorithms,
-            "CD-LDA's events against Algorithms B and C": self.events,
-            "Sensitivity to alpha and delta": self.sensitivity,
+            "Algorithms": self.algorithms.round(3),
+            "CD-LDA's events against Algorithms B and C": self.events.round(3),
+            "Sensitivity to alpha and delta": self.sensitivity.round(3),
         }
 
 

@@ -1,6 +1,11 @@
 import pytest
 
+from cdlda_assets.definitions import job_named
 from cdlda_pipeline.cli.main import main
+from cdlda_pipeline.home import Home
+from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.home.reading import read_files
+from cdlda_pipeline.settings import Settings
 
 
 @pytest.fixture
@@ -41,3 +46,18 @@ def test_too_large_an_input_is_a_users_mistake(log, capsys):
 def test_without_paths_or_a_home_it_says_how_to_start(log, capsys):
     assert main(["compare"]) == 2
     assert "cdlda run" in capsys.readouterr().err
+
+
+def test_the_command_and_the_dagster_job_compare_a_homes_days(log, capsys):
+    home, settings = Home(log.parent / "home"), Settings(model={"k": 2})
+    home.remember([str(log)], settings)
+    read_files(home, [log], settings)
+    days = Days(home, settings)
+    for day in days.pieces:
+        days.rounded(day).build()
+    assert main(["compare", "--home", str(home.path)]) == 0
+    assert "fan stopped" in capsys.readouterr().out
+    result = job_named(str(home.path), "compare").execute_in_process()
+    [output] = [event for event in result.all_events if event.is_successful_output]
+    tables = output.event_specific_data.metadata
+    assert "fan stopped" in tables["CD-LDA's events against Algorithms B and C"].value
