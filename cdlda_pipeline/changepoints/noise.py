@@ -39,8 +39,11 @@ def measure_noise(counts: Counts) -> Noise:
     """Estimate dispersion from successive differences, which a lasting fault hardly raises."""
     matrix = counts.matrix
     arrays = matrix.indptr, matrix.indices, matrix.data
-    peaks = _peaks(*arrays, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
-    cells, whole, trimmed = _dispersions(*arrays, np.maximum(peaks, 1.0))
+    # Noise comes type by type. Where many types speak at once, something is happening.
+    speaking = np.diff(matrix.indptr)
+    calm = np.flatnonzero(speaking <= 3 * np.median(speaking if len(speaking) else 0) + 4)
+    peaks = _peaks(*arrays, calm, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
+    cells, whole, trimmed = _dispersions(*arrays, calm, np.maximum(peaks, 1.0))
     reliable = whole[cells >= _RELIABLE_CELLS]
     usual = max(1.0, float(np.median(reliable))) if len(reliable) else 1.0
     source, names = pd.factorize(counts.types["source"])
@@ -73,27 +76,33 @@ def slow_level(messages: np.ndarray, weights: np.ndarray, bucket_seconds: int) -
 
 @kernel
 def _peaks(
-    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, n_types: int, n_peaks: int
+    indptr: np.ndarray,
+    types: np.ndarray,
+    values: np.ndarray,
+    buckets: np.ndarray,
+    n_types: int,
+    n_peaks: int,
 ) -> np.ndarray:
-    """Each type's largest counts, in rising order."""
+    """Each type's largest counts in these buckets, in rising order."""
     peaks = np.zeros((n_types, n_peaks), np.int32)
-    for cell in range(indptr[-1]):
-        kind, value, place = types[cell], values[cell], 0
-        while place < n_peaks and peaks[kind, place] < value:
-            if place:
-                peaks[kind, place - 1] = peaks[kind, place]
-            peaks[kind, place] = value
-            place += 1
+    for bucket in buckets:
+        for cell in range(indptr[bucket], indptr[bucket + 1]):
+            kind, value, place = types[cell], values[cell], 0
+            while place < n_peaks and peaks[kind, place] < value:
+                if place:
+                    peaks[kind, place - 1] = peaks[kind, place]
+                peaks[kind, place] = value
+                place += 1
     return peaks
 
 
 @kernel
 def _dispersions(
-    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, caps: np.ndarray
+    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, buckets: np.ndarray, caps: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Per type: its cells, and sum(x[t] (x[t] - x[t - 1])) / sum(x) without and with the cap."""
     sums = np.zeros((len(caps), 7))  # cells, last bucket + 1, last count, two pairs of sums
-    for bucket in range(len(indptr) - 1):
+    for bucket in buckets:
         for cell in range(indptr[bucket], indptr[bucket + 1]):
             kind, value = types[cell], float(values[cell])
             before = sums[kind, 2] if sums[kind, 1] == bucket else 0.0

@@ -1,7 +1,6 @@
 """The adaptive method's events: occurrences by rate, phases joined, and roles."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,14 +12,17 @@ from ..counts import Counts
 from ..settings import Settings
 from ..topics import Model
 from ..topics.background import Background
+from ..topics.growth import SAME_EVENT
+from .clock import follows_clock
 from .findings import Event, Occurrence, Signature, pool
-from .leftovers import leftover_signatures
+from .leftovers import burst_signatures, clock_signatures, distinct, trouble_signatures, unclaimed
 from .meaning import read_meaning
 from .phases import join_phases
 from .roles import role_of
 from .tracking import Tracks, track
 
 _MARGIN_NATS = 10.0
+_JOB_SHARE = 0.5
 _JOINING_NATS = 5.0  # for a type to join a signature that has its source
 
 
@@ -33,37 +35,50 @@ def adaptive_events(
     counts: Counts, background: Background, model: Model, settings: Settings
 ) -> list[Event]:
     """Track the model's signatures, and those of any bursts that it leaves unexplained."""
-    least = least_nats(counts, settings)
+    least, meaning = least_nats(counts, settings), read_meaning(counts.types)
     signatures = (
         _without_chatter(model, background) if settings.model.engine else _rows(model.signatures)
     )
-    tracks = track(counts, background, signatures, least)
+    jobs: list[Signature] = []
     if not isinstance(settings.model.k, int):
-        signatures += leftover_signatures(counts, background, tracks.claimed, least)
-        tracks = track(counts, background, signatures, least)
-    unclaimed = counts.matrix.sum(axis=0) - tracks.claimed.sum(axis=0)
-    rates = np.minimum(background.rates, (unclaimed.clip(0) + UNSEEN) / counts.n_buckets * 2)
-    background = replace(background, rates=rates)
+        rest = unclaimed(counts, track(counts, background, signatures, least).claimed)
+        jobs = _jobs(counts, rest, background, least)
+        bursts = burst_signatures(rest, background, least)
+        troubles, background = trouble_signatures(rest, background, meaning, least)
+        signatures += distinct(bursts, troubles)
+        del rest
+    signatures = [
+        each for each in signatures if all(each.overlap(job) < SAME_EVENT for job in jobs)
+    ]
+    bars = np.repeat([least, _JOB_SHARE * least], [len(signatures), len(jobs)])
+    tracks = track(counts, background, signatures + jobs, bars)
+    # What events took was no chatter; but they take some of it, so the estimate stays generous.
+    left = (counts.matrix.sum(axis=0) - tracks.claimed.sum(axis=0)).clip(0) + UNSEEN
+    background = replace(
+        background, rates=np.minimum(background.rates, 2 * left / counts.n_buckets)
+    )
     signatures = [
         _complete(each, counts, background, tracks) for each in tracks.occurrences if each
     ]
-    tracks = track(counts, background, signatures, least)
-    meaning = read_meaning(counts.types)
-    by_role = defaultdict(list)
-    for occurrences in tracks.occurrences:
-        if occurrences and _stands_out(occurrences, counts, background, least):
-            by_role[role_of(occurrences, counts, meaning)].append(occurrences)
-    events = []
-    for role, topics in by_role.items():
-        for occurrences in (
-            join_phases(topics, meaning, counts.bucket_seconds) if role == "incident" else topics
-        ):
-            signature = pool(occurrences)
-            final = role_of(occurrences, counts, meaning) if role == "incident" else role
-            events.append(
-                Event(final, signature.types, signature.probabilities, tuple(occurrences))
-            )
-    return events
+    bars = bars[[bool(each) for each in tracks.occurrences]]
+    found = track(counts, background, signatures, bars).occurrences
+    events, faults = [], []
+    for occurrences, is_job in zip(found, bars < least, strict=True):
+        if occurrences and (is_job or _stands_out(occurrences, counts, background, least)):
+            role = "routine" if is_job else role_of(occurrences, counts, meaning)
+            if role == "incident":
+                faults.append(occurrences)
+            else:
+                events.append(Event.of(role, occurrences))
+    joined = join_phases(faults, counts, meaning)
+    return events + [Event.of(role_of(each, counts, meaning), each) for each in joined]
+
+
+def _jobs(counts: Counts, rest: Counts, background: Background, least: float) -> list[Signature]:
+    """The clock says where to look for a job, so each of its runs needs less evidence."""
+    candidates = clock_signatures(rest, background, least)
+    found = track(counts, background, candidates, _JOB_SHARE * least).occurrences
+    return [job for job, runs in zip(candidates, found, strict=True) if follows_clock(runs, counts)]
 
 
 def _rows(matrix: sparse.csr_array) -> list[Signature]:
@@ -93,8 +108,8 @@ def _complete(
     buckets = np.concatenate([np.arange(each.start, each.end) for each in occurrences])
     logged = counts.matrix[buckets]
     expected = background.rates * _exposure(occurrences, background)
-    unclaimed = (logged.sum(axis=0) - tracks.claimed[buckets].sum(axis=0)).clip(0).round()
-    _, surprises, named = weigh(unclaimed, expected, background.noise)
+    spare = (logged.sum(axis=0) - tracks.claimed[buckets].sum(axis=0)).clip(0).round()
+    _, surprises, named = weigh(spare, expected, background.noise)
     known, source = pool(occurrences), background.noise.source
     joins = named & (
         surprises
@@ -107,7 +122,7 @@ def _complete(
     kept = messages > 0.5
     kept[messages.argmax()] = True
     types = np.concatenate([known.types[kept], np.flatnonzero(joins)])
-    return Signature.of(types, np.concatenate([messages[kept], (unclaimed - expected)[joins]]))
+    return Signature.of(types, np.concatenate([messages[kept], (spare - expected)[joins]]))
 
 
 def _stands_out(

@@ -1,7 +1,12 @@
 """Whether something recurs by the clock."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import bdtrc
+
+from ..counts import Counts
+from .findings import Occurrence
 
 _DAY = 86_400
 _PERIODS = (
@@ -13,22 +18,26 @@ _CHANCE = 0.004
 _FEW = 8
 
 
-def follows_clock(starts: np.ndarray, window: int, bucket: int) -> bool:
-    """Whether sorted `starts` keep a period for much of the `window`; all are in seconds."""
+def follows_clock(occurrences: Sequence[Occurrence], counts: Counts) -> bool:
+    """Whether the occurrences' starts keep a period for much of the window."""
+    bucket, window = counts.bucket_seconds, counts.n_buckets * counts.bucket_seconds
+    starts = np.sort([occurrence.start for occurrence in occurrences]) * bucket
     if len(starts) < 2:
         return False
     gaps = np.diff(starts)
     usual = gaps[np.abs(gaps - np.median(gaps)) <= bucket]
     own = (usual.mean(),) if len(usual) >= 5 else ()
+    lengths = [occurrence.end - occurrence.start for occurrence in occurrences]
+    alike = max(lengths) <= 1.5 * min(lengths) + 3
     return any(
-        _keeps(starts, period, max(slack, 2 * bucket), window)
+        _keeps(starts, period, max(slack, 2 * bucket), window, alike)
         for period in (*_PERIODS, *own)
         for slack in (0, min(period, _DAY) / 48)
         if period >= 4 * bucket
     )
 
 
-def _keeps(starts: np.ndarray, period: float, slack: float, window: int) -> bool:
+def _keeps(starts: np.ndarray, period: float, slack: float, window: int, alike: bool) -> bool:
     """Whether more starts share a phase, give or take `slack`, than chance would have."""
     phases = np.sort(starts % period)
     within = np.searchsorted(np.append(phases, phases + period), phases + slack) - np.arange(
@@ -39,7 +48,8 @@ def _keeps(starts: np.ndarray, period: float, slack: float, window: int) -> bool
     if hits < 2 or n * bdtrc(hits - 2, n - 1, share) > _CHANCE:
         return False
     if hits < _FEW:
-        return hits >= n - n // 6 and hits >= 0.75 * (window // period)
+        # A job that has run only a few times shows itself by always taking as long.
+        return alike and hits >= n - n // 6 and hits >= 0.75 * (window // period)
     # Daylight saving moves a job's phase for half of the year, and a quiet run may go unseen.
     span = on_time[-1] - on_time[0]
     lasting = span >= min(window / 2, 7 * _DAY) and hits >= 0.25 * span / period

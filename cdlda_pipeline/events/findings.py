@@ -53,6 +53,12 @@ class Event:
     probabilities: np.ndarray
     occurrences: tuple[Occurrence, ...]
 
+    @classmethod
+    def of(cls, role: str, occurrences: Sequence[Occurrence]) -> "Event":
+        """The event whose signature is these occurrences' messages."""
+        signature = pool(occurrences)
+        return cls(role, signature.types, signature.probabilities, tuple(occurrences))
+
 
 @dataclass(frozen=True)
 class Signature:

@@ -7,40 +7,51 @@ import numpy as np
 import pandas as pd
 
 from .findings import Event
-from .meaning import Meaning
+from .meaning import read_meaning
 
 _WIDTH = 64
-_NAMED_SOURCES = 2
-_BEFORE_MNEMONIC = re.compile(r"^.*?%(?=[A-Z]\w*-)")
-_VARIABLE = re.compile(r"\[<\*>\]|\S*<\*>\S*")
+_LEADING_TYPES = 500
+_NAMED_SOURCES = 3
+_MANY_TEMPLATES = 30
+# The program before a vendor's mnemonic; or an application's level, logger and context.
+_PREAMBLE = re.compile(
+    r"^.*?%(?=[A-Z]\w*-)|^(\S+ )?(DEBUG|INFO|WARN|WARNING|ERROR) \S+ *(\[.*?\] )?"
+)
+_VARIABLES = re.compile(r"\S*<\*>\S*(\s+\S*<\*>\S*)*")
 
 
-def label_event(event: Event, types: pd.DataFrame, meaning: Meaning) -> str:
+def label_event(event: Event, types: pd.DataFrame) -> str:
     """Such as "LINK-3-UPDOWN: Interface … changed state to down on rtr1, rtr2 +3"."""
     rows = types.iloc[event.types].assign(share=event.probabilities)
-    # What went wrong names a fault better than what came back.
-    telling = np.select([meaning.trouble[event.types], meaning.recovery[event.types]], [4, 0.25], 1)
-    templates = _ranked(rows.assign(share=rows["share"] * telling), "template")
-    sources = _ranked(rows, "source")
-    phrases = [_phrase(template) for template in templates.index[:3]]
-    what = phrases[0]
-    for phrase, share in zip(phrases[1:], templates.iloc[1:], strict=False):
-        if share > templates.iloc[0] / 4 and len(what) + len(phrase) < _WIDTH:
-            what += f", {phrase}"
-    leading = sources.index[:_NAMED_SOURCES][sources.iloc[:_NAMED_SOURCES] > sources.iloc[0] / 2]
-    more = f" +{len(sources) - len(leading)}" if len(sources) > len(leading) else ""
-    return f"{what} on {', '.join(leading)}{more}"
+    sources = rows.groupby("source")["share"].sum().sort_values(ascending=False, kind="stable")
+    named = sources.iloc[:_NAMED_SOURCES]
+    named = named[named > 0.6 * named.iloc[0]]
+    more = f" +{len(sources) - len(named)}" if len(sources) > len(named) else ""
+    return f"{_what(rows.nlargest(_LEADING_TYPES, 'share'))} on {', '.join(named.index)}{more}"
 
 
-def _ranked(rows: pd.DataFrame, column: str) -> pd.Series:
-    return rows.groupby(column)["share"].sum().sort_values(ascending=False, kind="stable")
+def _what(rows: pd.DataFrame) -> str:
+    """What went wrong names a fault better than what came back, or what is merely frequent."""
+    phrases = rows.assign(template=rows["template"].map(_phrase)).groupby(
+        "template", as_index=False
+    )
+    phrases = phrases.agg({"share": "sum", "severity": "min", "source": "first"})
+    meaning = read_meaning(phrases)
+    telling = 3.0 ** (np.minimum(meaning.trouble, 2) + meaning.severe - meaning.recovery)
+    telling[[len(words) == 1 for words in meaning.words]] /= 5  # such as a masked stack frame
+    telling[[not words for words in meaning.words]] /= 1000
+    if len(phrases) > _MANY_TEMPLATES and meaning.restart.any():
+        telling[meaning.restart] *= 100  # all else that it says follows from that
+    weights = (telling * np.sqrt(phrases["share"])).set_axis(phrases["template"]).nlargest(3)
+    what, *others = weights.index[weights > weights.iloc[0] / 2]
+    for phrase in others:
+        what += f", {phrase}" if len(what) + len(phrase) < _WIDTH else ""
+    return str(what)
 
 
 def _phrase(template: str) -> str:
-    if template.isdigit():
-        return f"alarm {template}"
-    text = _VARIABLE.sub(
-        lambda match: "" if match[0][0] == "[" else "…", _BEFORE_MNEMONIC.sub("", template)
-    )
-    text = re.sub(r"…(\s+…)+", "…", text.replace(" : ", ": "))
-    return textwrap.shorten(text, _WIDTH, placeholder=" …").rstrip(" …,:") or template[:_WIDTH]
+    if not any(character.isalpha() for character in template):
+        return template[:_WIDTH] if "<*>" in template else f"alarm {template[:_WIDTH]}"
+    text = _PREAMBLE.sub("", template).replace("[<*>]:", ":").replace(" : ", ": ")
+    text = textwrap.shorten(_VARIABLES.sub("…", text), _WIDTH, placeholder=" …")
+    return text.strip(" …").rstrip(",:") or "…"

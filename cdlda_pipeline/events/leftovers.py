@@ -1,54 +1,139 @@
-"""Bursts that no known signature explains."""
+"""Signatures for what no event has claimed: bursts, and jobs too quiet to be bursts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from ..changepoints.bursts import Usual, find_bursts
-from ..changepoints.evidence import weigh
+from ..changepoints.bursts import Burst, Usual, find_bursts
+from ..changepoints.evidence import UNSEEN, weigh
+from ..changepoints.noise import Noise, measure_noise
 from ..counts import Counts
 from ..topics.background import Background
+from ..topics.growth import SAME_EVENT
 from .findings import Signature
+from .meaning import Meaning
 
 _WIDTHS = (1, 2, 4, 16, 64, 256)
 _MOST_SIGNATURES = 200
-_SAME_EVENT = 0.65
+_CLOCKS = ((3600, 60), (86_400, 600))  # seconds of a period, and of a slot in it
+_LEAST_CYCLES = 6
+_LEAST_SOURCES = 5
+_SILENT_SECONDS = 2 * 86_400
+_RARE_TROUBLE = 0.2  # share of buckets
 
 
-def leftover_signatures(
-    counts: Counts,
-    background: Background,
-    claimed: sparse.csr_array,
-    least: float,
-    history: int = 0,
-) -> list[Signature]:
-    """A signature for each kind of burst in the counts that events have not `claimed`.
-
-    `history` is for how many buckets the background's rates were seen before these counts.
-    """
-    rest = _unclaimed(counts.matrix, claimed)
-    usual = Usual(
-        rest.sum(axis=0) + history * background.rates, counts.n_buckets + history, background.level
-    )
-    bursts, _ = find_bursts(rest, usual, background.noise, _WIDTHS, least)
-    signatures: list[Signature] = []
-    for burst in bursts:
-        logged = rest[burst.start : burst.end].sum(axis=0)
-        expected = usual.expected(burst.start, burst.end, logged)
-        types = np.flatnonzero(weigh(logged, expected, background.noise)[2])
-        signature = Signature.of(types, (logged - expected)[types])
-        if all(signature.overlap(other) < _SAME_EVENT for other in signatures):
-            signatures.append(signature)
-        if len(signatures) == _MOST_SIGNATURES:
-            break
-    return signatures
-
-
-def _unclaimed(matrix: sparse.csr_array, claimed: sparse.csr_array) -> sparse.csr_array:
-    """The counts less the claimed ones, sharing the matrix's indices."""
+def unclaimed(counts: Counts, claimed: sparse.csr_array) -> Counts:
+    """The counts less the claimed ones. The matrices share their indices, so cells may hold 0."""
+    matrix = counts.matrix
     data = matrix.data.copy()
     for bucket in np.flatnonzero(np.diff(claimed.indptr)):
         first, end = matrix.indptr[bucket : bucket + 2]
         cells = slice(*claimed.indptr[bucket : bucket + 2])
         places = first + np.searchsorted(matrix.indices[first:end], claimed.indices[cells])
         data[places] -= np.rint(claimed.data[cells]).astype(data.dtype)
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+    rest = sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+    return Counts(counts.start, counts.bucket_seconds, rest, counts.types)
+
+
+def burst_signatures(
+    rest: Counts, background: Background, least: float, history: int = 0
+) -> list[Signature]:
+    """A signature for each kind of burst.
+
+    `history` is for how many buckets the background's rates were seen before these counts.
+    """
+    totals = rest.matrix.sum(axis=0) + history * background.rates
+    usual = Usual(totals, rest.n_buckets + history, background.level)
+    local = _of_bursts(rest.matrix, usual, background.noise, _WIDTHS, least)
+    return distinct(local, _network_wide(rest, usual, least))
+
+
+def trouble_signatures(
+    rest: Counts, background: Background, meaning: Meaning, least: float
+) -> tuple[list[Signature], Background]:
+    """Bursts of lines about failure and recovery, in a short log that has few such lines.
+
+    An hour of log cannot show that a link going down is rare, but it is known to be: those types
+    are credited with two silent days. Returns the background with that credit, too.
+    """
+    grave = (meaning.trouble > 0) | meaning.recovery | meaning.severe
+    silent = _SILENT_SECONDS // rest.bucket_seconds
+    if rest.n_buckets > silent or np.mean(rest.matrix @ grave > 0) > _RARE_TROUBLE:
+        return [], background
+    matrix = rest.matrix * grave.astype(np.int32)
+    usual = Usual(matrix.sum(axis=0), rest.n_buckets + silent, background.level)
+    signatures = distinct(_of_bursts(matrix.tocsr(), usual, background.noise, _WIDTHS[:3], least))
+    rates = background.rates.copy()
+    for signature in signatures:
+        rates[signature.types] = background.rates[signature.types] * rest.n_buckets / usual.exposure
+    return signatures, replace(background, rates=rates)
+
+
+def clock_signatures(rest: Counts, background: Background, least: float) -> list[Signature]:
+    """A signature for each burst that shows when all hours, or all days, are laid over each other."""
+    seconds = rest.start + np.arange(rest.n_buckets) * rest.bucket_seconds
+    found = []
+    for period, slot in _CLOCKS:
+        if seconds[-1] - seconds[0] >= _LEAST_CYCLES * period and rest.bucket_seconds <= slot:
+            fold = _indicator(seconds % period // slot, period // slot).T.tocsr()
+            folded, level = fold @ rest.matrix, fold @ background.level
+            usual = Usual(folded.sum(axis=0), level.sum(), level)
+            found.append(_of_bursts(folded, usual, background.noise, (1, 2, 4), least))
+    return distinct(*found)
+
+
+def _of_bursts(
+    matrix: sparse.csr_array, usual: Usual, noise: Noise, widths: Sequence[int], least: float
+) -> Iterator[Signature]:
+    for burst in find_bursts(matrix, usual, noise, widths, least)[0]:
+        excess, named = _excess(matrix, usual, noise, burst)
+        yield Signature.of(np.flatnonzero(named), excess[named])
+
+
+def _network_wide(rest: Counts, usual: Usual, least: float) -> Iterator[Signature]:
+    """One line from each of many sources surprises in none of them, but does in their sum."""
+    template, names = pd.factorize(rest.types["template"])
+    by_template = _indicator(template, len(names))
+    types = pd.DataFrame({"source": "", "template": names})
+    summed = Counts(rest.start, rest.bucket_seconds, rest.matrix @ by_template, types)
+    summed.matrix.sort_indices()
+    noise = measure_noise(summed)
+    overall = Usual(usual.totals @ by_template, usual.exposure, usual.level)
+    for burst in find_bursts(summed.matrix, overall, noise, _WIDTHS[:3], least)[0]:
+        logged = rest.matrix[burst.start : burst.end].sum(axis=0)
+        excess = logged - usual.expected(burst.start, burst.end, logged)
+        members = _excess(summed.matrix, overall, noise, burst)[1][template] & (excess > UNSEEN)
+        if rest.types["source"][members].nunique() >= _LEAST_SOURCES:
+            yield Signature.of(np.flatnonzero(members), excess[members])
+
+
+def _excess(
+    matrix: sparse.csr_array, usual: Usual, noise: Noise, burst: Burst
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's messages above the usual, and whether it is part of the burst."""
+    logged = matrix[burst.start : burst.end].sum(axis=0)
+    expected = usual.expected(burst.start, burst.end, logged)
+    return logged - expected, weigh(logged, expected, noise)[2]
+
+
+def _indicator(groups: np.ndarray, n_groups: int) -> sparse.csr_array:
+    arrays = (
+        np.ones(len(groups), np.int32),
+        groups.astype(np.int32),
+        np.arange(len(groups) + 1, dtype=np.int32),
+    )
+    return sparse.csr_array(arrays, (len(groups), n_groups))
+
+
+def distinct(*searches: Iterable[Signature]) -> list[Signature]:
+    """The first of each kind of signature."""
+    signatures: list[Signature] = []
+    for signature in (each for search in searches for each in search):
+        if all(signature.overlap(other) < SAME_EVENT for other in signatures):
+            signatures.append(signature)
+        if len(signatures) == _MOST_SIGNATURES:
+            break
+    return signatures

@@ -3,15 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
+from ..counts import Counts
 from .findings import Occurrence, Signature, pool
 from .meaning import Meaning
 
-_SLACK = 2  # buckets between edges that count as one moment
-_BRIEF = 3  # buckets
+_MOMENT_SECONDS = 90  # edges this close, or within two buckets, are one moment
+_CHANCE = 0.005
+_FITS = 7
+_LULL_SECONDS = 4 * 3600
 _RECOVERY_SECONDS = 6 * 3600
 _SAME_EVENT = 0.7  # overlap of signatures
 
@@ -34,7 +38,7 @@ class _Phase:
 
 
 def join_phases(
-    tracks: Sequence[Sequence[Occurrence]], meaning: Meaning, bucket_seconds: int
+    tracks: Sequence[Sequence[Occurrence]], counts: Counts, meaning: Meaning
 ) -> list[list[Occurrence]]:
     """Turn each topic's occurrences into each event's.
 
@@ -46,15 +50,15 @@ def join_phases(
         key=lambda phase: (phase.start, phase.recovers),
     )
     faults = DisjointSet(range(len(phases)))
-    for first, second in _links(phases):
+    for first, second in _links(phases, counts):
         faults.merge(first, second)
-    for first, second in _recoveries(phases, meaning, _RECOVERY_SECONDS // bucket_seconds):
+    for first, second in _recoveries(phases, meaning, _RECOVERY_SECONDS // counts.bucket_seconds):
         faults.merge(first, second)
     by_topics = defaultdict(list)
     for fault in sorted(sorted(subset) for subset in faults.subsets()):
         topics = frozenset(phases[i].topic for i in fault)
         by_topics[topics].append(_merge([phases[i].occurrence for i in fault]))
-    return [_without_overlaps(event) for event in _cluster(list(by_topics.values()))]
+    return [_join_repeats(event, counts) for event in _cluster(list(by_topics.values()))]
 
 
 def _phase(topic: int, occurrence: Occurrence, meaning: Meaning) -> _Phase:
@@ -65,25 +69,30 @@ def _phase(topic: int, occurrence: Occurrence, meaning: Meaning) -> _Phase:
     )
 
 
-def _links(phases: Sequence[_Phase]) -> Iterator[tuple[int, int]]:
+def _links(phases: Sequence[_Phase], counts: Counts) -> Iterator[tuple[int, int]]:
+    slack = max(2, _MOMENT_SECONDS // counts.bucket_seconds)
     totals = Counter(phase.topic for phase in phases)
     meeting, nearby = defaultdict(list), []
-    for i, j in _touching(phases):
+    for i, j in _touching(phases, slack):
         one, other = phases[i], phases[j]
-        small, large = sorted((one, other), key=lambda phase: phase.occurrence.messages.sum())
-        starts, ends = other.start - one.start <= _SLACK, abs(other.end - one.end) <= _SLACK
-        meets = starts or ends or other.start >= one.end - _SLACK
         if one.recovers and not other.recovers and other.start > one.start:
             continue  # trouble after a recovery is the next fault
+        small, large = sorted((one, other), key=lambda phase: phase.occurrence.messages.sum())
+        shorter, longer = sorted(phase.end - phase.start for phase in (one, other))
+        starts, ends = other.start - one.start <= slack, abs(other.end - one.end) <= slack
+        meets = starts or ends or other.start >= one.end - slack
+        related = small.mix.share_on(large.mix) > 0.85 or (
+            meets and small.sources.share_on(large.sources) > 0.8
+        )
+        by_chance = totals[one.topic] * totals[other.topic] * 6 * slack / counts.n_buckets
         if meets:
             meeting[frozenset((one.topic, other.topic))].append((i, j))
-        if small.mix.share_on(large.mix) > 0.7:
+        if (starts and ends and (related or shorter > 10 * slack)) or (
+            related and meets and (longer <= slack + 1 or by_chance < _CHANCE)
+        ):
             yield i, j
-        elif meets and small.sources.share_on(large.sources) > 0.8:
-            if (starts and ends) or max(p.end - p.start for p in (one, other)) <= _BRIEF:
-                yield i, j
-            else:
-                nearby.append((i, j))
+        elif related:
+            nearby.append((i, j))
     # A topic that also occurs by itself is a fault of its own, and met the other by chance.
     attached = Counter(phases[i].topic for i in {i for pair in nearby for i in pair})
     for pair in nearby:
@@ -94,10 +103,10 @@ def _links(phases: Sequence[_Phase]) -> Iterator[tuple[int, int]]:
             yield from pairs
 
 
-def _touching(phases: Sequence[_Phase]) -> Iterator[tuple[int, int]]:
+def _touching(phases: Sequence[_Phase], slack: int) -> Iterator[tuple[int, int]]:
     for i, one in enumerate(phases):
         for j in range(i + 1, len(phases)):
-            if phases[j].start >= one.end + _SLACK:
+            if phases[j].start >= one.end + slack:
                 break
             yield i, j
 
@@ -111,9 +120,10 @@ def _recoveries(
             earlier = phases[i]
             if earlier.start < recovery.start - reach:
                 break
-            if earlier.sources.overlap(recovery.sources) > 0.6 and _alike(
-                earlier, recovery, meaning
-            ):
+            if min(
+                earlier.sources.share_on(recovery.sources),
+                recovery.sources.share_on(earlier.sources),
+            ) > 0.75 and _alike(earlier, recovery, meaning):
                 if not earlier.recovers:
                     yield i, j
                     break
@@ -138,11 +148,22 @@ def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:
     return [occurrences for _, occurrences in events]
 
 
-def _without_overlaps(occurrences: list[Occurrence]) -> list[Occurrence]:
-    """One event does not occur twice at once, nor again after a lull that is brief beside it."""
+def _join_repeats(occurrences: list[Occurrence], counts: Counts) -> list[Occurrence]:
+    """A lull does not end an occurrence if it is brief beside it, or if the event comes in fits.
+
+    That is so if many occurrences lie far closer together than their number would have it.
+    """
+    ordered = sorted(occurrences, key=lambda each: each.start)
+    lulls = [later.start - earlier.end for earlier, later in pairwise(ordered)]
+    close = 0.1 * counts.n_buckets / len(ordered)
+    usual = np.median(lulls) if len(lulls) >= _FITS else close
+    allowed = min(4 * usual, close) if usual < close else 0
     joined: list[Occurrence] = []
-    for each in sorted(occurrences, key=lambda each: each.start):
-        if joined and each.start - joined[-1].end <= 0.05 * (each.end - joined[-1].start):
+    for each in ordered:
+        brief = max(allowed, 0.05 * (each.end - joined[-1].start)) if joined else 0
+        if joined and each.start - joined[-1].end <= min(
+            brief, _LULL_SECONDS / counts.bucket_seconds
+        ):
             each = _merge([joined.pop(), each])
         joined.append(each)
     return joined

@@ -12,9 +12,9 @@ from ..counts import Counts
 from ..settings import Settings
 from ..topics.background import Background
 from .adaptive import least_nats
-from .findings import Event, Findings, Signature, pool
+from .findings import Event, Findings, Signature
 from .identity import align_templates
-from .leftovers import leftover_signatures
+from .leftovers import burst_signatures, unclaimed
 from .meaning import read_meaning
 from .phases import join_phases
 from .roles import role_of
@@ -52,7 +52,7 @@ def recognize(
         for number, rows in columns.groupby("event_id")
     }
     claimed = track(counts, usual, list(known.values()), least).claimed
-    novel = leftover_signatures(counts, usual, claimed, least, _HISTORY_BUCKETS)
+    novel = burst_signatures(unclaimed(counts, claimed), usual, least, _HISTORY_BUCKETS)
     found = track(counts, usual, [*known.values(), *novel], least).occurrences
     stored, meaning = roles.set_index("event_id"), read_meaning(counts.types)
     events = {
@@ -62,12 +62,9 @@ def recognize(
         for (number, signature), each in zip(known.items(), found, strict=False)
         if each
     }
-    bursts = join_phases(found[len(known) :], meaning, counts.bucket_seconds)
+    bursts = join_phases(found[len(known) :], counts, meaning)
     for number, each in enumerate(bursts, max(stored.index, default=0) + 1):
-        signature = pool(each)
-        events[number] = Event(
-            role_of(each, counts, meaning), signature.types, signature.probabilities, tuple(each)
-        )
+        events[number] = Event.of(role_of(each, counts, meaning), each)
     unexplained = round(sum(each.messages.sum() for burst in bursts for each in burst))
     findings = tabulate(counts, events, usual, unexplained)
     labels = findings.events["event_id"].map(stored["label"]).fillna(findings.events["label"])

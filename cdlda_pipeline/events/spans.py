@@ -44,7 +44,7 @@ def _viterbi(
     weight: float,
     least: float,
 ) -> np.ndarray:
-    """Turning on costs `least` and changing level half of it, so no low level bridges a silence."""
+    """Turning on costs `least` and changing level most of it, so no low level bridges a silence."""
     counts, others, shares, dispersion = cells
     n_steps = 2 * len(times) - 1
     came_from = np.zeros((n_steps, len(ladder)), np.int8)
@@ -62,7 +62,7 @@ def _viterbi(
             came_from[step, level] = level
             if not length:
                 continue
-            from_off, from_on = (off - least, on - least / 2) if level else (off, on)
+            from_off, from_on = (off - least, on - 0.8 * least) if level else (off, on)
             if from_off > best[level]:
                 best[level], came_from[step, level] = from_off, 0
             if from_on > best[level]:

@@ -9,7 +9,6 @@ from ..counts import Counts
 from ..topics.background import Background
 from .findings import Event, Findings, Occurrence
 from .labels import label_event
-from .meaning import read_meaning
 
 _EVENTS = {"event_id": "int64", "role": "str", "label": "str", "messages": "int64"}
 _SIGNATURES = {"event_id": "int64", "source": "str", "template": "str", "probability": "float64"}
@@ -36,7 +35,6 @@ def tabulate(
     counts: Counts, events: Mapping[int, Event], background: Background, unexplained: int
 ) -> Findings:
     """The tables of these events, keyed by id."""
-    meaning = read_meaning(counts.types)
     sources, templates = (counts.types[name].to_numpy() for name in ("source", "template"))
     in_order = sorted(
         ((each, number) for number, event in events.items() for each in event.occurrences),
@@ -62,7 +60,7 @@ def tabulate(
         )
     summaries, signatures = [], []
     for number, event in events.items():
-        label = label_event(event, counts.types, meaning)
+        label = label_event(event, counts.types)
         summaries.append((number, event.role, label, messages[number]))
         order = np.argsort(-event.probabilities, kind="stable")
         types, shares = event.types[order], event.probabilities[order]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.special import entr
 
 from ..changepoints.evidence import TOLERANCE, exposure_weight, gain, misfit
 from ..counts import Counts
@@ -27,19 +28,28 @@ class Tracks:
 
 
 def track(
-    counts: Counts, background: Background, signatures: Sequence[Signature], least: float
+    counts: Counts,
+    background: Background,
+    signatures: Sequence[Signature],
+    least: np.ndarray | float,
 ) -> Tracks:
-    """An event is on where its own rate adds `least` nats to whatever else is going on."""
+    """An event is on where its own rate adds `least` nats to whatever else is going on.
+
+    `least` is one number, or one for each signature.
+    """
     cells = _Cells(counts, background, signatures)
-    events = [_Track(cells, signature) for signature in signatures]
+    events = [
+        _Track(cells, signature, float(nats))
+        for signature, nats in zip(signatures, np.broadcast_to(least, len(signatures)), strict=True)
+    ]
     for event in events:
-        event.turn_on(least)
+        event.turn_on()
     for _ in range(_SWEEPS):
         _share_out(cells, events)
         # The weakest give way first, so that of two rivals for a burst one keeps it.
         for event in sorted(events, key=lambda event: event.own.sum()):
             cells.expected[event.on] -= event.own
-            event.turn_on(least)
+            event.turn_on()
             event.drop_weak()
             cells.expected[event.on] += event.own
     _share_out(cells, events)
@@ -78,14 +88,14 @@ class _Cells:
 class _Track:
     """One signature: its spans, the cells that are `on` in them, and its `own` mean in each."""
 
-    def __init__(self, cells: _Cells, signature: Signature) -> None:
-        self._cells, self._signature = cells, signature
+    def __init__(self, cells: _Cells, signature: Signature, least: float) -> None:
+        self._cells, self._signature, self._least = cells, signature, least
         self._all = cells.of(signature.types)
         self._dispersion = cells.dispersion[signature.types]
         self._weight = float(exposure_weight(self._dispersion) @ signature.probabilities)
         self._set_spans(np.zeros((0, 2), np.int64))
 
-    def turn_on(self, least: float) -> None:
+    def turn_on(self) -> None:
         """Find the spans afresh, given the others."""
         cells, mine = self._cells, self._all
         places = np.searchsorted(self._signature.types, cells.types[mine])
@@ -98,7 +108,7 @@ class _Track:
                 self._signature.probabilities[places],
                 self._dispersion[places],
                 self._weight,
-                least,
+                self._least,
             )
         )
         others = np.maximum(cells.expected[self.on], cells.background[self.on])
@@ -116,7 +126,10 @@ class _Track:
         others = np.maximum(cells.expected[self.on], cells.background[self.on])
         messages = self._per_span(cells.counts[self.on] * self.own / (others + self.own))
         fits = misfit(messages, self._signature.probabilities, self._dispersion) < MOST_MISFIT
-        kept = fits & (messages.sum(axis=1) > _LEAST_MESSAGES - 0.5)
+        # A few lines fit any broad signature that holds them; they are no run of all of it.
+        sizes, shares = messages.sum(axis=1), self._signature.probabilities
+        breadth, usual = np.exp(entr(shares).sum()), sizes @ sizes / max(sizes.sum(), 1)
+        kept = fits & (sizes > max(_LEAST_MESSAGES - 0.5, min(breadth / 2, 0.15 * usual)))
         own = self.own[kept[self._span]]
         self._set_spans(self._spans[kept])
         self.own = own

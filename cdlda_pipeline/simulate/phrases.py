@@ -68,37 +68,15 @@ FAULTS = (
         Phrase("AUTH_SERVICE_UNAVAILABLE"),
     ),
 )
-RECOVERY = (
-    Phrase("LINK-5-RESTORED", "Interface {port}, changed state to up"),
-    Phrase("OSPF-5-ADJUP", "Process {n}, Nbr {ip} on {port} from LOADING to FULL"),
-    Phrase("LOSS_OF_SIGNAL_CLEARED"),
-)
 POLL = (Phrase("SNMP-5-WALK", "Manager {ip} read {n} objects"),)
 BACKUP = (
     Phrase("ARCHIVE-5-SAVED", "Configuration of {n} bytes copied to {ip}"),
     Phrase("ARCHIVE-4-SLOW", "Transfer {hex} to {ip} took {n} ms"),
 )
 
-_FACILITIES = [
-    "BFD",
-    "EIGRP",
-    "HSRP",
-    "IGMP",
-    "IPSEC",
-    "ISIS",
-    "LACP",
-    "LDP",
-    "LLDP",
-    "MPLS",
-    "NAT",
-    "PIM",
-    "POE",
-    "PTP",
-    "RSVP",
-    "VRRP",
-    "VXLAN",
-    "WRED",
-]
+_FACILITIES = (
+    "BFD EIGRP HSRP IGMP IPSEC ISIS LACP LDP LLDP MPLS NAT PIM POE PTP RSVP VRRP VXLAN WRED"
+)
 _CONDITIONS = (
     ("3-TIMEOUT", "Timer for peer {ip} on {port} expired after {n} ms"),
     ("4-LIMIT", "Table {n} holds {n} entries, over its limit of {n}"),
@@ -116,5 +94,5 @@ _CONDITIONS = (
 # Enough different templates for the largest networks.
 FILLER = tuple(
     Phrase(f"{facility}-{condition}", text)
-    for (condition, text), facility in product(_CONDITIONS, _FACILITIES)
+    for (condition, text), facility in product(_CONDITIONS, _FACILITIES.split())
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .phrases import BACKUP, CHATTER, FAULTS, FILLER, POLL, RECOVERY, Phrase
+from .phrases import BACKUP, CHATTER, FAULTS, FILLER, POLL, Phrase
 from .scenarios import Scenario
 
 _TYPES_PER_EVENT = 15
@@ -22,13 +22,13 @@ class Activity:
     starts: tuple[int, ...]
     rates: tuple[np.ndarray, ...]
 
-
-@dataclass(frozen=True)
-class Fault:
-    """A planted event: its phases, and the minutes that each occurrence spans."""
-
-    phases: tuple[Activity, ...]
-    spans: tuple[tuple[int, int], ...]
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """The first minute of each run, and the one after its last."""
+        return [
+            (start, start + len(rates))
+            for start, rates in zip(self.starts, self.rates, strict=True)
+        ]
 
 
 def link_sources(scenario: Scenario, random: np.random.Generator) -> np.ndarray:
@@ -64,16 +64,13 @@ def plant_jobs(scenario: Scenario, random: np.random.Generator) -> list[Activity
 
 def plant_faults(
     scenario: Scenario, chatter: Activity, links: np.ndarray, random: np.random.Generator
-) -> list[Fault]:
+) -> list[Activity]:
     """Events that overlap by chance, and share message types with the chatter and each other."""
     pool = _choose(chatter.types, scenario.shared_types, random)
-    faults: list[Fault] = []
+    faults: list[Activity] = []
     for event in range(scenario.events):
         centre = int(random.integers(scenario.sources))
         nearby = np.unique(links[(links == centre).any(axis=1)]).tolist()
-        if scenario.recovers_after:
-            faults.append(_pulled_fibre(scenario, nearby[:2], random))
-            continue
         if scenario.themed:
             types = tuple((s, phrase) for s in nearby for phrase in FAULTS[event % len(FAULTS)])
         elif pool:
@@ -94,20 +91,8 @@ def plant_faults(
             for level, (start, end) in zip(levels, spans, strict=True)
         )
         probabilities = random.dirichlet(np.full(len(types), 2.0))
-        activity = Activity(types, probabilities, tuple(start for start, _ in spans), rates)
-        faults.append(Fault((activity,), spans))
+        faults.append(Activity(types, probabilities, tuple(start for start, _ in spans), rates))
     return faults
-
-
-def _pulled_fibre(scenario: Scenario, ends: list[int], random: np.random.Generator) -> Fault:
-    down = int(random.integers(10, scenario.minutes - scenario.recovers_after - 10))
-    up = down + scenario.recovers_after
-    phases = []
-    for phrases, start in ((FAULTS[0], down), (RECOVERY, up)):
-        types = tuple((source, phrase) for source in ends for phrase in phrases)
-        even = np.full(len(types), 1 / len(types))
-        phases.append(Activity(types, even, (start,), (np.array([8.0]),)))
-    return Fault(tuple(phases), ((down, up + 1),))
 
 
 def _spans(scenario: Scenario, random: np.random.Generator) -> tuple[tuple[int, int], ...]:

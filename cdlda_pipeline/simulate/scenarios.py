@@ -24,7 +24,6 @@ class Scenario:
     jobs: bool = False  # an hourly poll and a nightly backup
     themed: bool = False  # faults read like real ones, on linked sources
     local: bool = False  # a fault keeps to one source and its neighbours
-    recovers_after: int = 0  # if set, a fault logs once, is silent so many minutes, and recovers
 
 
 SCENARIOS = {
@@ -59,17 +58,6 @@ SCENARIOS = {
         occurrences=3,
         fault_minutes=(20, 90),
         fault_rate=(8.0, 20.0),
-    ),
-    "fibre": Scenario(
-        minutes=240,
-        sources=12,
-        phrases=3,
-        types=24,
-        chatter_rate=0.3,
-        events=1,
-        occurrences=1,
-        themed=True,
-        recovers_after=20,
     ),
 }
 

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..counts import Counts
 from ..errors import InputError
-from .planting import Activity, Fault, link_sources, plant_chatter, plant_faults, plant_jobs
+from .planting import Activity, link_sources, plant_chatter, plant_faults, plant_jobs
 from .scenarios import SCENARIOS, Scenario
 from .scoring import Truth
 from .writer import LogWriter
@@ -28,8 +28,7 @@ class Simulation:
         links = link_sources(scenario, random)
         chatter = plant_chatter(scenario, random)
         faults = plant_faults(scenario, chatter, links, random)
-        others = [phase for fault in faults for phase in fault.phases]
-        others += plant_jobs(scenario, random)
+        others = faults + plant_jobs(scenario, random)
         width = len(str(scenario.sources))
         names = np.array([f"rtr{n + 1:0{width}}" for n in range(scenario.sources)])
         kinds = sorted(
@@ -109,12 +108,11 @@ class _Emitter:
         return np.repeat([seconds, types], random.geometric(1 / self.copies, len(types)), axis=1)
 
 
-def _truth(faults: list[Fault], names: np.ndarray) -> Truth:
+def _truth(faults: list[Activity], names: np.ndarray) -> Truth:
     signatures = [
-        (event, str(names[source]), phrase.name, probability / len(fault.phases))
+        (event, str(names[source]), phrase.name, probability)
         for event, fault in enumerate(faults, 1)
-        for phase in fault.phases
-        for (source, phrase), probability in zip(phase.types, phase.probabilities, strict=True)
+        for (source, phrase), probability in zip(fault.types, fault.probabilities, strict=True)
     ]
     occurrences = [
         (event, _START + pd.Timedelta(minutes=start), _START + pd.Timedelta(minutes=end))

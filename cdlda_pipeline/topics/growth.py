@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.optimize import nnls
 
 from ..changepoints.evidence import TOLERANCE, gain, misfit, row_evidence, weigh
 from .factors import Factors, refit
 from .slices import Sample
 
 MOST_MISFIT = 0.35  # messages further than this from a signature are not that event's
-_SAME_EVENT = 0.65  # the overlap of two signatures at which they are taken for one
+SAME_EVENT = 0.65  # the overlap of two signatures at which they are taken for one
+_MIXTURE = 0.8  # the overlap at which a signature is taken for a mix of others
 _ACTIVE_NATS = 6.0  # what an event must add to an episode
 _TYPE_NATS = 2.0  # what a type must add to a signature
 _SEED_NATS = 3.0
@@ -104,7 +106,7 @@ class Growth:
             self._sample.buckets(episodes[:, np.newaxis], types),
         )
 
-    def _place(self, signature: np.ndarray, origin: int) -> tuple[np.ndarray, float]:
+    def _place(self, signature: np.ndarray, origin: int) -> tuple[np.ndarray, np.ndarray]:
         """A signature's rate in the episodes whose excess it fits, and the likelihood it adds."""
         types = np.flatnonzero(signature)
         episodes, counts, others, buckets = self._block(types)
@@ -119,19 +121,19 @@ class Growth:
         nats = _gains(counts, others, own, dispersion).sum(axis=1)
         fits = misfit(claimed, unit / per_rate, dispersion) < MOST_MISFIT
         on = (nats > _ACTIVE_NATS) & fits | (episodes == origin)
-        rates = np.zeros(len(self._episodes))
-        rates[episodes[on]] = rate[on, 0]
-        return rates, float((nats[on] - _ACTIVE_NATS / 2).sum())
+        rates, added = np.zeros((2, len(self._episodes)))
+        rates[episodes[on]], added[episodes[on]] = rate[on, 0], nats[on] - _ACTIVE_NATS / 2
+        return rates, added
 
     def _absorb(
-        self, seed: np.ndarray, seed_rates: np.ndarray, nats: float, episode: int
+        self, seed: np.ndarray, seed_rates: np.ndarray, nats: np.ndarray, episode: int
     ) -> int | None:
         """Give the excess to an event that there already is, if one can take it."""
         rates, signatures = self._factors.rates, self._factors.signatures
         types = np.flatnonzero(seed)
         overlap = np.minimum(signatures[:, types], seed[types]).sum(axis=1) * rates.any(axis=0)
         twin = int((overlap * (rates[episode] == 0)).argmax())
-        if overlap[twin] > _SAME_EVENT and not rates[episode, twin]:
+        if overlap[twin] > SAME_EVENT and not rates[episode, twin]:
             rates[:, twin] += seed_rates
             return twin
         # Types that an event's own seed missed rise and fall with it.
@@ -143,7 +145,14 @@ class Growth:
             excess = (counts - others).sum(axis=1) @ (rates[episodes, event] > 0)
             scale = max(excess, 1e-9) / (rates[:, event] @ lengths)
             own = scale * rates[episodes, event, np.newaxis] * buckets * seed[types]
-            if _gains(counts, others, own, self._sample.noise.dispersion[types]).sum() > 0.8 * nats:
+            on = rates[:, event] > 0
+            recurs = np.count_nonzero(on & ~(self._follows & np.roll(on, 1))) > 1
+            # Other events may lack the same types. But one seen only once could lie under another.
+            alone = nats[on].sum() if recurs else nats.sum()
+            if (
+                _gains(counts, others, own, self._sample.noise.dispersion[types]).sum()
+                > 0.8 * alone
+            ):
                 signatures[event] = (signatures[event] + scale * seed) / (1 + scale)
                 rates[:, event] *= 1 + scale
                 return int(event)
@@ -161,6 +170,24 @@ class Growth:
         for each in events:
             self._prune(each)
         self._refit(events, episodes)
+        for other in np.flatnonzero(signatures[:, types].sum(axis=1) > 0.2):
+            self._dissolve(other)
+
+    def _dissolve(self, event: int) -> None:
+        """Replace an event that is only two others which once started together."""
+        rates, signatures = self._factors.rates, self._factors.signatures
+        types, episodes = np.flatnonzero(signatures[event]), np.flatnonzero(rates[:, event])
+        inside = (signatures[:, types].sum(axis=1) > _MIXTURE) & rates.any(axis=0)
+        parts = np.setdiff1d(np.flatnonzero(inside), [event])
+        if len(parts) < 2 or not len(episodes):
+            return
+        whole = signatures[event, types]
+        weights = nnls(signatures[np.ix_(parts, types)].T, whole)[0]
+        overlap = np.minimum(weights @ signatures[np.ix_(parts, types)], whole).sum()
+        if overlap > _MIXTURE and np.sort(weights)[-2] > 0.15:
+            rates[np.ix_(episodes, parts)] += np.outer(rates[episodes, event], weights)
+            rates[:, event], signatures[event] = 0, 0
+            self._refit(parts[:0], episodes)
 
     def _prune(self, event: int) -> None:
         rates, signature = self._factors.rates[:, event], self._factors.signatures[event]
