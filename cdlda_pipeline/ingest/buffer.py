@@ -14,7 +14,7 @@ import pyarrow as pa
 SPAN = np.dtype([("at", "i2"), ("width", "i2")])
 MAX_OUTLINE_BYTES = 640
 
-_WINDOW = 32
+_WINDOW, _WINDOWS = 32, 4
 
 
 class Buffer:
@@ -46,15 +46,17 @@ class Buffer:
         return wanted.take(self.at(positions))
 
     def word_ends(self, positions: np.ndarray) -> np.ndarray:
-        """The first blank or line end at or after each position, or the end of a very long word."""
+        """The first blank or line end at or after each position."""
         ends, searching = positions.copy(), np.arange(len(positions))
-        for _ in range(MAX_OUTLINE_BYTES // _WINDOW):
-            windows = self._runs(ends[searching], f"V{_WINDOW}").view(np.uint8)
-            steps = (windows <= ord(" ")).reshape(-1, _WINDOW).argmax(axis=1)
-            is_long = (steps == 0) & (windows[::_WINDOW] > ord(" "))
+        for _ in range(_WINDOWS):  # cheaper than finding all blanks, while words are short
+            is_blank = self._runs(ends[searching], f"V{_WINDOW}").view(np.uint8) <= ord(" ")
+            steps = is_blank.reshape(-1, _WINDOW).argmax(axis=1)
+            is_long = (steps == 0) & ~is_blank[::_WINDOW]
             ends[searching] += np.where(is_long, _WINDOW, steps)
             if not len(searching := searching[is_long]):
-                break
+                return ends
+        blanks = np.append(np.flatnonzero(self.bytes <= ord(" ")), len(self.bytes))
+        ends[searching] = blanks[blanks.searchsorted(ends[searching])]
         return ends
 
     def skip_gap(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

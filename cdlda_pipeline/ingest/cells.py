@@ -104,7 +104,7 @@ def _strptime(text: str, time_format: str) -> tuple[object, ...]:
         # A leap year stands in, or 29 February would be refused.
         return _stamp(datetime.strptime(f"2000 {text}", f"%Y {time_format}"), has_year=False)
     except ValueError:
-        return np.zeros((), STAMP).item()
+        return tuple(np.zeros(1, STAMP)[0])
 
 
 def _stamp(moment: datetime, has_year: bool = True) -> tuple[object, ...]:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ..settings.input import InputSettings
 
-# Best first, in lower case and without blanks or punctuation.
+# Best first, in lower case and without blanks or punctuation. Each is a regular expression.
 _ALARM_NAMES = """alarmname alarm alarmtitle alertname alert eventname faultname trapname
     specificproblem alarmcode alarmtype probablecause 告警名称"""
 _MESSAGE_NAMES = (
@@ -17,20 +17,22 @@ _VAGUE_NAMES = """name event eventtype alarmtext alarmdescription summary descri
     alarmid eventid"""
 _USUAL_NAMES = {
     "timestamp": """timestamp realtimetimestamp starttimestamp eventtime alarmtime raisedtime
-        raisetime raisedat raised timeraised alarmraisedtime occurtime occurrencetime occurredtime
-        occurredat occurredon occurred firstoccurred firstoccurrence firstoccurredon lastoccurred
-        lastoccurrence starttime start datetime dateandtime time ts isodate eventtimestamp logtime
-        timegenerated timereported devicereportedtime generatedon createdat created creationtime
-        receivedat receivedtime received epoch unixtime date 发生时间 首次发生时间""",
+        raisetime raisedat raised occurredat occurredon occurred firstoccurred firstoccurrence
+        lastoccurred lastoccurrence starttime start datetime time ts isodate createdat created
+        receivedat received generatedon epoch 发生时间
+        (?!.*(end|clear|ack|update|modif|zone|uptime|monotonic|duration)).*(time|timestamp)(utc|ms)?
+        time(raised|generated|reported|created) date (event|alarm|start|raised?)date""",
     "date": "date eventdate alarmdate startdate day",
     "source": """hostname host devicename device nename ne networkelement nodename node alarmsource
-        source sourcename sysname router element elementname managedelement deviceid neid nodeid
-        fromhost equipment sitename site managedobject deviceip hostip ipaddress ip 告警源 网元名称""",
+        source sourcename sysname router element managedelement deviceid neid nodeid equipment
+        .*(host|device|node|element|router|switch)(name|id|ip)? sitename site managedobject
+        ipaddress ip 告警源 网元名称""",
     "text": f"{_ALARM_NAMES} {_MESSAGE_NAMES} {_VAGUE_NAMES}",
     "severity": "severity perceivedseverity alarmseverity level loglevel priority 级别",
     "program": "program syslogidentifier appname app application ident process comm logger",
     "count": "count",
 }
+_PATTERNS = {field: [*map(re.compile, usual.split())] for field, usual in _USUAL_NAMES.items()}
 _ASIDE = re.compile(r"\(.*\)|\[.*\]|[ _](?:utc|gmt|local|ms|s|sec|seconds|millis)$")
 
 
@@ -58,13 +60,13 @@ def find_columns(names: Sequence[str], settings: InputSettings) -> Columns:
         for f, n in given.items()
         if f not in places and _plain(n) in plain
     }
-    for field, usual in _USUAL_NAMES.items():
-        free = {
-            name: at for at, name in reversed(list(enumerate(plain))) if at not in places.values()
-        }
-        found = next((free[name] for name in usual.split() if name in free), None)
-        if field not in places and found is not None:
-            places[field] = found
+    for field in _USUAL_NAMES:
+        ranks = [
+            (_rank(field, name), at) for at, name in enumerate(plain) if at not in places.values()
+        ]
+        usual = [(rank, at) for rank, at in ranks if rank is not None]
+        if field not in places and usual:
+            places[field] = min(usual)[1]
     text = plain[places["text"]] if "text" in places else ""
     is_message = text in _MESSAGE_NAMES.split() and not any("alarm" in name for name in plain)
     time = names[places["timestamp"]].lower() if "timestamp" in places else ""
@@ -83,5 +85,12 @@ def unmet_settings(names: Sequence[str], settings: InputSettings) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
+def _rank(field: str, name: str) -> int | None:
+    return next(
+        (rank for rank, usual in enumerate(_PATTERNS[field]) if usual.fullmatch(name)), None
+    )
+
+
+@lru_cache(maxsize=4096)
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", _ASIDE.sub("", name.strip().lower()))
+    return re.sub(r"[\W_]", "", _ASIDE.sub("", name[:100].strip().lower()))

@@ -36,7 +36,7 @@ _NO_DEVICE = re.compile(
 def find_files(paths: Sequence[str | Path]) -> list[Path]:
     """The files that these files, folders and globs stand for, each once, in a stable order.
 
-    What a folder holds besides logs is left out with a warning. A file that is named is always kept.
+    What a folder holds besides logs is left out with a warning. A file that is named is kept.
     """
     found: dict[Path, Path] = {}
     for given in paths:

@@ -24,8 +24,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WINDOWS_1252 = {  # by the code point that "surrogateescape" gives to a stray byte
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+    chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
+_STRAY = re.compile("[\udc80-\udcff]")
 _NULS = re.compile(rb"\0+")
 _NUL_BEFORE_RECORD = re.compile(rb"(?<=[^\n])\0(?=[^\n\0]{0,60}\d:\d\d:\d\d)")
 _CONTROL = re.compile(rb"[\x01-\x07\x0e-\x1a\x1c-\x1e]")
@@ -154,11 +155,15 @@ def _line_feeds(data: bytes) -> np.ndarray:
 
 
 def _valid_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
+    """Also with plain spaces for no-break ones, which text gets by being pasted."""
+    if data.isascii():
+        return data, ()
+    notes: tuple[str, ...] = ()
     try:
-        if not data.isascii():
-            data.decode()
+        text = data.decode()
     except UnicodeDecodeError:
-        note = "Bytes that are not UTF-8 were read as Windows-1252; else set input.encoding."
-        text = data.decode(errors="surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda c: _WINDOWS_1252[ord(c[0])], text).encode(), (note,)
-    return data, ()
+        notes = ("Bytes that are not UTF-8 were read as Windows-1252; else set input.encoding.",)
+        text = _STRAY.sub(
+            lambda byte: _WINDOWS_1252[byte[0]], data.decode(errors="surrogateescape")
+        )
+    return text.replace("\xa0", " ").replace("\u202f", " ").encode(), notes

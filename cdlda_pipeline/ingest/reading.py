@@ -71,11 +71,12 @@ class _Reading:
     def finish(self, batch: Batch) -> Chunk:
         """Give a batch's entries their source, count and time."""
         roles, notes = batch.roles, list(batch.notes)
-        sources = batch.entries.fields["source"].combine_chunks()
+        entries, is_lone = self._repeats.expand(batch.entries)
+        sources = entries.fields["source"].combine_chunks()
         if sources.null_count:
             sources = sources.fill_null(self._source)
             notes.append("Records that name no source got their file's or folder's name.")
-        entries, is_lone = self._repeats.expand(batch.entries.with_field("source", sources))
+        entries = entries.with_field("source", sources)
         moments, verdicts = self._clock.resolve(entries.stamps, sources)
         verdicts[is_lone] = Role.LONE_REPEAT
         is_message = verdicts == Role.MESSAGE

@@ -61,8 +61,10 @@ _AM, _PM = 1, 2
 
 _YEAR, _MONTH, _DAY = r"(?P<year>0000)", r"(?P<month>00?)", r"(?P<day>00?)"
 _NAME, _ANY_YEAR = rf"(?P<name>{MONTH})\.?", r"(?P<year>0000|00)"
+_BEFORE_DATE = rf"(?:(?<![0A-Za-z])|(?<=0m))(?:{WEEKDAY},? +)?"  # 0m ends a terminal's colour
+_BEFORE_CLOCK = r"(?:[T_:-]|,?\s+(?:at |@ |- )?)?"
 _DATES = [
-    (form, re.compile(rf"(?<![0A-Za-z])(?:{WEEKDAY},? +)?{date}(?:[T_:-]|,?\s+(?:at |@ |- )?)?$"))
+    (form, re.compile(rf"{_BEFORE_DATE}{date}{_BEFORE_CLOCK}$"))
     for form, date in (
         (Form.CIVIL, rf"date={_YEAR}-{_MONTH}-{_DAY}[ ,]time="),
         (Form.CIVIL, rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}"),
@@ -72,6 +74,7 @@ _DATES = [
         (Form.CIVIL, rf"{_DAY}\.?[ /-]?{_NAME},?[ /-]?{_YEAR}"),
         (Form.CIVIL, rf"{_DAY}[/-]{_NAME}[/-](?P<year>00)"),
         (Form.CIVIL, rf"{_NAME}[ -]+{_DAY}"),
+        (Form.CIVIL, rf"{_DAY}[ -]{_NAME}"),
         (Form.DOTTED, rf"{_MONTH}\. ?{_DAY}\. ?{_YEAR}"),
         (Form.UNORDERED, rf"{_MONTH}[/.-]{_DAY}[/.-]{_ANY_YEAR}"),
     )
@@ -79,7 +82,7 @@ _DATES = [
 _CLOCK = re.compile(
     r"(?:(?<!0)|(?<=0000:))(?P<hour>00?):(?P<minute>00)"
     r"(?::(?P<second>00)(?:[.,:](?P<fraction>0{1,6})0*(?:\.0+)?)?)?(?!0)"
-    r"(?:(?: |\xe2\x80\xaf)?(?P<half_day>[AaPp])\.?[Mm]\b\.?(?![\w-]))?"
+    r"(?: ?(?P<half_day>[AaPp])\.?[Mm]\.?(?![\w.-]))?"
 )
 _BASIC = re.compile(  # ISO 8601 without separators
     rf"{_YEAR}(?P<month>00)(?P<day>00)[T _]?(?P<hour>00)(?P<minute>00)(?P<second>00)"
@@ -88,7 +91,7 @@ _BASIC = re.compile(  # ISO 8601 without separators
 _WORD_ENDS = r"(?=[\s:\]]|$)"
 _ZONE = rf"(?: ?(?P<zone>{'|'.join(ZONE_HOURS)}){_WORD_ENDS})?"
 _OFFSET = (
-    r"(?:(?P<utc>[Zz])| ?(?:UTC|GMT)?(?P<sign>[+-])(?P<east_h>00?)(?::?(?P<east_m>00))?"
+    r"(?:(?P<utc>[Zz])|(?: ?UTC| ?GMT| (?=.00))?(?P<sign>[+-])(?P<east_h>00?)(?::?(?P<east_m>00))?"
     rf"(?: DST| UTC)?{_WORD_ENDS}|{_ZONE})"
 )
 _TRAILER = re.compile(_OFFSET)

@@ -135,7 +135,7 @@ class InputSettings(FileSettings):
         """The settings in force for one file, with `files` worked in."""
         whole = Path(path).absolute().as_posix()
         chosen = self.model_dump(exclude={"files"})
-        zone_of_file = {}
+        zone_of_file: dict[str, str] = {}
         for pattern, section in self.files.items():
             if fnmatchcase(whole, pattern) or fnmatchcase(whole, f"*/{pattern}"):
                 given = section.model_dump(exclude_defaults=True)

@@ -63,6 +63,13 @@ def test_where_blocks_end_changes_nothing(tmp_path, monkeypatch, size):
     assert read(path) == whole
 
 
+def test_a_repeat_without_a_host_repeats_the_line_before(tmp_path):
+    result = read(
+        write(tmp_path, [f"{AT} a x", f"{AT}\xa0b y", f"{AT} last message repeated 2 times"])
+    )
+    assert (result["source"], result["count"]) == (["a", "b", "b"], [1, 1, 2])
+
+
 def test_a_terminal_capture(tmp_path):
     content = [
         "<ne1>display logbuffer",

@@ -21,6 +21,11 @@ LINES = [
     ("Mar  4 10:20:30 zürich-1 ", SSH, T, "zürich-1", None, "sshd"),
     ("Mar  4 10:20:30 PMX ", SSH, T, "PMX", None, "sshd"),
     ("Mar  4 10:20:30 pm-core ", SSH, T, "pm-core", None, "sshd"),
+    ("Mar  4 10:20:30 pm.example.net ", SSH, T, "pm.example.net", None, "sshd"),
+    ("\x1b[1;32mMar  4 10:20:30 r1 ", SSH, T, "r1", None, "sshd"),
+    ("Mar  4 10:20:30 ", "é" * 400, T, "sw9", None, None),
+    ("2025-03-04 10:20:30 ", "-5 degrees", T, "sw9", None, None),
+    ("Mar  4 10:20:30 ::1 ", SSH, T, "::1", None, "sshd"),
     ("Mar  4 10:20:30 EST-1 ", SSH, T, "EST-1", None, "sshd"),
     ("Mar  4 10:20:30 55 ", SSH, T, "55", None, "sshd"),
     ("Mar  4 10:20:30 ", SSH, T, "sw9", None, "sshd"),
@@ -57,6 +62,9 @@ LINES = [
     ("000091: Mar  4 10:20:30 Lisbon: ", LINK, T, "sw9", 3, None),
     ("Mar  4 10:20:30.000 XYZ: ", LINK, T, "sw9", 3, None),
     ("Mar  4 12:20:30 GMT+2: ", LINK, T, "sw9", 3, None),
+    ("Mar  4 10:20:30 r1: ", LINK, T, "r1", 3, None),
+    ("*Mar  4 10:20:30 Zone1: ", LINK, T, "sw9", 3, None),
+    ('<187>88: [syslog@9 s_sn="12"]: Mar  4 10:20:30: ', LINK, T, "sw9", 3, None),
     (" Mar  4 10:20:30: ", LINK, T, "sw9", 3, None),
     ("RP/0/RP0/CPU0:Mar  4 10:20:30.000 : ", XR, T, "sw9", 3, "ifmgr"),
     ("LC/0/1/CPU0:2025 Mar  4 10:20:30.000 UTC: ", XR, T, "sw9", 3, "ifmgr"),
@@ -83,6 +91,7 @@ LINES = [
     ("%Mar  4 10:20:30:250 2025 h1 ", "IFNET/3/PHY_UPDOWN: x", f"{T}.250000", "h1", 3, None),
     ("<187>Mar  4 10:20:30 2025 h1 ", "%%10IFNET/3/PHY_UPDOWN: x", T, "h1", 3, None),
     ("41 2025/03/04 10:20:30.25 UTC ", "MINOR: PORT #2004 Base", f"{T}.250000", "sw9", 4, None),
+    ("5 2025/03/04 10:20:30.00 UTC ", "WARNING: SNMP #2004 Base", T, "sw9", 4, None),
     ("<187>Mar  4 10:20:30 sr1 ", "TMNX: 41 Base PORT-MINOR-x-2004", T, "sr1", 3, "TMNX"),
     ('<189>date=2025-03-04 time=10:20:30 devname="fg 1" ', FORTI, T, "fg 1", 4, None),
     ("date=2025-03-04 time=02:20:30 ", f'tz="-0800" {FORTI} devname=fg1', T, "fg1", 4, None),
@@ -100,6 +109,7 @@ LINES = [
     ("Mar  4 10:20:31 r1 9: RP/0/RP0/CPU0:Mar  4 10:20:30 : ", XR, T, "r1", 3, "ifmgr"),
     ("Mar  4 10:20:31 relay <38>Mar  4 10:20:30 r1 ", SSH, T, "r1", 6, "sshd"),
     ("Mar  4 10:20:31 relay Mar  4 10:20:30 r1 ", SSH, T, "r1", None, "sshd"),
+    ("Mar  4 10:20:31 relay Mar  4 10:20:30 r1 ", "link is down", T, "r1", None, None),
     ("Mar  4 10:20:31 relay 1 2025-03-04T10:20:30Z r1 su - - - ", "denied", T, "r1", None, "su"),
     ("Mar  4 10:20:31 192.0.2.7 Mar  4 2025 10:20:30 ne1 ", VRP, T, "ne1", 4, None),
     ("Mar  4 10:20:31 relay date=2025-03-04 time=10:20:30 devname=fg1 ", FORTI, T, "fg1", 4, None),
@@ -149,6 +159,11 @@ def test_json_lines_among_syslog(tmp_path):
     assert result["program"][0] == "cron"
     assert result.times == [T] * 5
     assert list(result.reasons) == [6]
+
+
+def test_json_lines_that_all_have_the_same_keys(tmp_path):
+    lines = [json.dumps({"ts": 1741083630, "host": host, "msg": "é\n"}) for host in "ab"]
+    assert fields(read(write(tmp_path, lines))) == [("", "é", T, host, None, None) for host in "ab"]
 
 
 def test_a_users_pattern_comes_first_and_detection_takes_the_rest(tmp_path):

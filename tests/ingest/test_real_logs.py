@@ -1,8 +1,11 @@
 import json
 import re
 
+import pyarrow as pa
 import pytest
 
+from cdlda_pipeline.ingest import read_file
+from cdlda_pipeline.settings.input import InputSettings
 from tests.ingest.reading import read, write
 
 
@@ -50,5 +53,5 @@ def test_linux_messages_cross_new_year(shared_data):
     ],
 )
 def test_whole_files_need_no_setting(shared_data, name, messages, sources):
-    result = read(shared_data / name)
-    assert (len(result.messages), len(set(result["source"]))) == (messages, sources)
+    table = pa.concat_tables(c.messages for c in read_file(shared_data / name, InputSettings()))
+    assert (len(table), len(table["source"].unique())) == (messages, sources)

@@ -105,6 +105,11 @@ def test_a_column_named_utc_ignores_the_zone_setting(tmp_path):
     assert rows(read(path, timezone="Asia/Tokyo")) == EXPECTED
 
 
+def test_the_time_at_which_an_alarm_was_raised_is_chosen(tmp_path):
+    content = ["Clear Time,Alarm Raised Time,Source Device,Name", "1741083690,1741083630,a,x"]
+    assert rows(read(write(tmp_path, content))) == [("2025-03-04 10:20:30", "a", "x")]
+
+
 def test_unusual_columns_are_asked_for_and_can_be_set(tmp_path):
     path = write(tmp_path, table(header=("wann", "wo", "was")))
     with pytest.raises(InputError, match=r"input.columns.timestamp.*'wann', 'wo', 'was'"):

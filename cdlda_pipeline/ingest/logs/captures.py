@@ -21,7 +21,8 @@ _CLOCK_LINES = (
 _SINGLE_LINES = re.compile(
     r"""
       [\w./:@()~*-]+\ ?[#>]\ ?(?:(?:sh|dis|term|exit|en|more|admin)\w*\b.*)?$   # a prompt
-    | <[A-Za-z][\w.-]*>\ ?(?:(?:dis|scr|quit|sys).*)?$ | \[[~*]?[A-Za-z][\w.-]*\](?:dis.*)?$ | \{(?:master|backup|primary).*\}$
+    | <[A-Za-z][\w.-]*>\ ?(?:(?:dis|scr|quit|sys).*)?$
+    | \[[~*]?[A-Za-z][\w.-]*\](?:dis.*)?$ | \{(?:master|backup|primary).*\}$
     | (?:show|display)\ (?:log|clock|trap).*
     | --\ (?:Logs\ begin|Journal\ begins|Boot\ |Reboot|No\ entries)
     | Last\ switch-over\  | Load\ for\ five\ secs | Time\ source\ is\  | !Command:

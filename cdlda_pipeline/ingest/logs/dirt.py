@@ -12,7 +12,7 @@ from ..lines import MAX_LINE_BYTES
 from ..stamps import MONTH
 from .captures import SECTION_END, SECTION_START, is_known_header
 
-_MOST_SECTION_LINES = 200
+_MOST_SECTION_LINES = 500
 _LOOKED_AT = 300  # characters of a line
 _MNEMONIC = r"%[A-Z][\w-]*-\d-\w|%*\d*[A-Z][\w-]*/\d/\w"
 _UPTIME = re.compile(
@@ -38,22 +38,26 @@ class Sorter:
     def sort(self, lines: pa.Array, roles: np.ndarray, entries: Entries) -> Entries:
         """Fill in `roles` where they are unreadable, and join continuations to their records."""
         loose = np.flatnonzero(roles != Role.MESSAGE)
+        trimmed = pc.ascii_rtrim_whitespace(lines.take(loose))
+        is_blank = pc.equal(trimmed, "").to_numpy(zero_copy_only=False)
+        is_blank = is_blank & (roles[loose] == Role.UNREADABLE)
+        roles[loose[is_blank]] = Role.BLANK
+        loose, texts = loose[~is_blank], trimmed.filter(~is_blank).to_pylist()
         owners = entries.rows.searchsorted(loose) - 1
-        texts = pc.ascii_rtrim_whitespace(lines.take(loose)).to_pylist()
         joined: dict[int, list[str]] = defaultdict(list)
-        last_row, last, is_open, size = -1, Role.HEADER, False, 0
+        last_owner, last, is_open, size = -1, Role.HEADER, False, 0
         for row, owner, line in zip(loose.tolist(), owners.tolist(), texts, strict=True):
-            if row - 1 != last_row:  # a record stands just before
-                last, size, self._section_lines = Role.MESSAGE, 0, 0
+            if owner != last_owner:
+                last_owner, last, size, self._section_lines = owner, Role.MESSAGE, 0, 0
                 is_open = self._is_capture or _is_open(lines[row - 1].as_py())
+            is_open = is_open and roles[row - 1] != Role.BLANK
             role = self._role(line[:_LOOKED_AT], Role(roles[row]), last, is_open)
             size += len(line)
             if role == Role.CONTINUATION and size > MAX_LINE_BYTES:
                 role = Role.ORPHAN
             if role == Role.CONTINUATION:
                 joined[owner].append(line)
-            roles[row], last_row = role, row
-            last, is_open = (last, False) if role == Role.BLANK else (role, is_open)
+            roles[row] = last = role
         return _join(entries, joined) if joined else entries
 
     def _role(self, line: str, given: Role, last: Role, is_open: bool) -> Role:

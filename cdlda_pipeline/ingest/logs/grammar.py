@@ -36,19 +36,19 @@ HEADER_LAYOUT = np.dtype(
     ]
 )
 
-_HOST = r"""[^\s%\[<({"'*#=:|.,-](?:[^\s=\[\]]*[^\s=\[\]:,])?"""
+_HOST = r"""(?:::)?[^\s%\[<({"'*#=:|.,-](?:[^\s=\[\]]{0,253}[^\s=\[\]:,])?"""
 _ROUTING_ENGINE = r"(?:re0[.-](?=\w))?"  # Junos: either engine is the same router
 _NODE = r"(?:[A-Z]+/)?0+(?:/\w+){1,3}: ?"  # IOS-XR: RP/0/RSP0/CPU0:
 _BEFORE = re.compile(
     rf"""
-    (?:\xef\xbb\xbf)?
+    (?:\xef\xbb\xbf)? (?:\x1b\[[0;]*m)*            # a byte-order mark, a terminal's colours
     (?:(?:0+\ )?<(?P<priority>0{{1,3}})>)?          # perhaps after a TCP frame's length
     (?: (?P<number>0+)\ +                           # RFC 5424's version, Nokia's counter
       | (?P<keys>(?:\w+=\S*\ )+)                    # FortiAnalyzer
       | \ ?(?P<cisco>
             (?::\ ?)? (?P<counter>0+:\ +)*
             (?:(?P<host>{_HOST})(?:\ ?:\ +|[ :](?={_NODE})))??
-            (?:0+:\ +)* (?P<node>{_NODE})?
+            (?:0+:\ +)* (?:\[syslog@0[^\]]*\]:\ )? (?P<node>{_NODE})?
             (?P<mark>[*.])?
         )
       | [%\#^\[]                                    # H3C's and Huawei's kind of record; a bracket
@@ -57,10 +57,11 @@ _BEFORE = re.compile(
 )
 _FACILITY = r"<?(?i:kern|user|mail|daemon|auth|authpriv|syslog|cron|local0)\.[A-Za-z]+>?"
 _AFTER = re.compile(
-    rf"\]?(?: ?(?P<colon>:)(?!0)|(?=\s))(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
+    rf"\]?(?: ?(?P<colon>:)(?![0:])|(?=\s))(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
     re.ASCII,
 )
 _DEVNAME = re.compile(r'[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')
+_OPEN_DEVNAME = re.compile(r' +|[ ,]devname="[^"]*')
 _WHOLE_HOST = re.compile(rf"{_ROUTING_ENGINE}(?P<host>{_HOST})(?P<colon>:?)", re.ASCII)
 _FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
 _TAG = re.compile(r"%.*|.*:")
@@ -93,7 +94,7 @@ def _parse(head: str, layout: np.ndarray) -> Style:
     layout["is_certain"] = any(before.group("priority", "counter", "node", "mark"))
 
     if head.startswith("date=", start) and (devname := _DEVNAME.match(head, end)):
-        if head.count('"', end) % 2 or not head[end:].strip():
+        if _OPEN_DEVNAME.fullmatch(head, end):
             _need(head, "")
         layout["length"], layout["is_certain"] = devname.end(), True
         return Style.KEYED
@@ -106,13 +107,13 @@ def _parse(head: str, layout: np.ndarray) -> Style:
 
     word = _need(head, after["word"])
     layout["length"] = after.start("word")
-    if before["number"] == "0" and "T" in head[start:end]:
+    if before["number"] == "0" and "0T0" in head[start:end] and after.end("word") < len(head):
         layout["length"], layout["is_certain"] = after.end("word"), True
         if host := _WHOLE_HOST.fullmatch(head, *after.span("word")):
             layout["host"] = span(*host.span("host"))
         return Style.RFC5424
     if _is_zone(before, after, layout["stamp"]):
-        layout["stamp"]["zone"], layout["length"] = word[:-1].encode("latin-1"), after.end("word")
+        layout["stamp"]["zone"], layout["length"] = word[:-1].replace("0", "#"), after.end("word")
     elif before["host"]:
         return Style.PLAIN if word.startswith("%") else Style.NONE
     elif host := _host(before, after, layout["stamp"]):
@@ -129,13 +130,18 @@ def _need(head: str, word: str) -> str:
 def _is_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> bool:
     """Cisco prints whatever name the zone was given, between the time and a colon."""
     word = after["word"]
-    if not re.fullmatch(r"[A-Za-z]{2,8}:", word) or stamp["zone"] != b"" or stamp["sign"]:
+    if (
+        not re.fullmatch(r"[A-Za-z][\w+-]{1,7}:", word, re.ASCII)
+        or stamp["zone"] != b""
+        or stamp["sign"]
+    ):
         return False
     if before["cisco"]:
         return True
     following = _need(after.string, after["next"])
     is_mnemonic = following.startswith("%") and not _FIREWALL.match(following)
-    return is_mnemonic and word.isupper() and word[:-1].lower() not in SEVERITIES
+    name = word[:-1]
+    return is_mnemonic and name.isalpha() and name.isupper() and name.lower() not in SEVERITIES
 
 
 def _host(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> re.Match[str] | None:
@@ -145,7 +151,7 @@ def _host(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> re.
     if not host or (word.isupper() and host["host"].lower() in SEVERITIES):
         return None
     if host["colon"]:  # else a program's tag
-        return host if _FIREWALL.match(_need(head, after["next"])) else None
+        return host if _need(head, after["next"]).startswith("%") else None
     if word in ("last", "message"):
         return None if _need(head, after["next"]) in ("message", "repeated") else host
     if word.isdigit():  # perhaps a process id

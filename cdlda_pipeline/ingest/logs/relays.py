@@ -56,7 +56,9 @@ def _is_relayed(buffer: Buffer, outer: Heads, inner: Heads) -> np.ndarray:
         return buffer.at(buffer.word_ends(starts) - 1) == ord(":")
 
     has_host = inner.hosts.is_valid().to_numpy(zero_copy_only=False)
-    is_syslog = has_host & is_tag(inner.text_starts) & ~is_tag(outer.text_starts[inner.rows])
+    has_syslog_time = (inner.stamps["year"] == 0) | (inner.stamps["offset"] != NO_OFFSET)
+    is_syslog = has_host & (has_syslog_time | is_tag(inner.text_starts))
+    is_syslog &= ~is_tag(outer.text_starts[inner.rows])
     return inner.is_certain | is_syslog | (buffer.at(inner.text_starts) == ord("%"))
 
 

@@ -61,10 +61,10 @@ def _likely_repeats(texts: pa.Array) -> np.ndarray:
 
 
 def _last_by_source(fields: pa.Table) -> pa.Table:
-    encoded = fields["source"].combine_chunks().dictionary_encode()
+    encoded = fields["source"].combine_chunks().dictionary_encode("encode")
     last = np.zeros(len(encoded.dictionary), np.int64)
     np.maximum.at(last, encoded.indices.to_numpy(), np.arange(len(fields)))
-    return fields.take(last)
+    return fields.take(np.sort(last))
 
 
 def _matches(
@@ -82,12 +82,18 @@ def _matches(
 def _originals(sources: pa.Array, is_repeat: np.ndarray) -> np.ndarray:
     """For each of the last rows, the latest row of its source that is no repeat, or -1."""
     earlier = len(sources) - len(is_repeat)
-    codes = sources.dictionary_encode().indices.to_numpy()
+    codes = sources.dictionary_encode("encode").indices.to_numpy()
     order = codes.argsort(kind="stable")
-    is_original = np.append(np.ones(earlier, bool), ~is_repeat)[order]
-    latest = np.maximum.accumulate(np.where(is_original, np.arange(len(order)), -1))
+    is_original = np.append(np.ones(earlier, bool), ~is_repeat)
+    latest = _latest(is_original[order])
     originals = np.empty(len(order), np.int64)
     originals[order] = np.where(
         (latest >= 0) & (codes[order[latest]] == codes[order]), order[latest], -1
     )
-    return originals[earlier:]
+    # Some daemons leave the host out of these lines.
+    is_nameless = (originals < 0) & sources.is_null().to_numpy(zero_copy_only=False)
+    return np.where(is_nameless, _latest(is_original), originals)[earlier:]
+
+
+def _latest(is_wanted: np.ndarray) -> np.ndarray:
+    return np.maximum.accumulate(np.where(is_wanted, np.arange(len(is_wanted)), -1))

@@ -29,7 +29,7 @@ def read_json(lines: pa.Array, rows: np.ndarray, settings: InputSettings) -> lis
     for row, line in zip(rows.tolist(), lines.to_pylist(), strict=True):
         if record := _record(line):
             by_keys[tuple(record)].append((row, record))
-    by_choice = defaultdict(list)
+    by_choice: dict[Any, list[Any]] = defaultdict(list)
     for keys, records in by_keys.items():
         columns = find_columns(keys, settings)
         if not columns.missing:

@@ -29,11 +29,10 @@ class Rows:
 
 
 def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> int | None:
-    """The place of the first row that names a time and a text."""
-    for place, cells in enumerate(rows[:HEADER_REACH]):
-        if len(cells) > 1 and not find_columns(cells, settings).missing:
-            return place
-    return None
+    """The place of the row that names a time, a text and the most besides."""
+    found = (find_columns(cells, settings) for cells in rows[:HEADER_REACH])
+    named = {place: len(c.places) for place, c in enumerate(found) if not c.missing}
+    return max(named, key=named.__getitem__, default=None)
 
 
 def explain_header(names: Sequence[str], settings: InputSettings) -> InputError:
@@ -42,7 +41,8 @@ def explain_header(names: Sequence[str], settings: InputSettings) -> InputError:
     fixes = " and ".join(f"input.columns.{field}" for field in missing)
     shown = ", ".join(repr(name[:40]) for name in names[:30])
     return InputError(
-        f"no column has a usual name for the {' or '.join(missing)}. Set {fixes} to one of: {shown}."
+        f"no column has a usual name for the {' or '.join(missing)}. "
+        f"Set {fixes} to one of: {shown}; or leave the file out with `skip` under input.files."
     )
 
 
