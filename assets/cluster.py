@@ -65,4 +65,4 @@ def work(home: Home, name: str | None) -> None:
     )
     create_task(app)
     hostname = f"{name or f'cdlda-{os.getpid()}'}@%h"
-    app.worker_main(["worker", "--concurrency=1", "--loglevel=warning", f"--hostname={hostname}"])
+    app.worker_main(["worker", "--concurrency=1", "--loglevel=info", f"--hostname={hostname}"])

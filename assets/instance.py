@@ -25,6 +25,7 @@ _CONFIG: dict[str, Any] = {
         "module": "dagster._core.storage.noop_compute_log_manager",
         "class": "NoOpComputeLogManager",
     },
+    "python_logs": {"python_log_level": "WARNING"},
     "run_monitoring": {"enabled": True, "free_slots_after_run_end_seconds": 60},
     "retention": {"sensor": {"purge_after_days": {"skipped": 1, "failure": 30, "success": 30}}},
     # One run already uses all of a machine's cores.

@@ -45,7 +45,7 @@ def forget_before(home: Home, first: date) -> None:
     """Remove the partitions of earlier days, and the runs that were made on them."""
     with open_instance(home) as instance:
         for key in instance.get_dynamic_partitions(NAME):
-            if date.fromisoformat(key) < first:
+            if key < first.isoformat():
                 instance.delete_dynamic_partition(NAME, key)
         earlier = dg.RunsFilter(created_before=datetime.combine(first, time(), UTC))
         for run in instance.get_runs(earlier):

@@ -43,9 +43,10 @@ def run(arguments: argparse.Namespace) -> int:
     }
     tell(f"The UI for {home.path} will be at http://{HOST}:{arguments.port}. Ctrl-C stops it.")
     os.chdir(folder)  # Dagster would import from, and read a .env file in, the current folder
-    dev = ["dev", "-m", "cdlda_assets.definitions", "--log-level", "warning"]
+    python = [sys.executable, "-W", "ignore:Function `dev_command` is superseded"]
+    dev = ["-m", "dagster", "dev", "-m", "cdlda_assets.definitions", "--log-level", "warning"]
     address = ["--host", HOST, "--port", str(arguments.port)]
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", *dev, *address], environment)
+    os.execve(sys.executable, [*python, *dev, *address], environment)
 
 
 def _require_free(port: int) -> None:

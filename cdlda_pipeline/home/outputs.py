@@ -20,16 +20,16 @@ _LIBRARY = Path(__file__).parents[1]
 
 # The source that decides what each stage writes.
 _CODE = {
-    "raw": ("ingest/*.py",),
-    "templated_messages": ("templates/*.py", "home/day_shapes.py"),
-    "rounded_messages": ("counts/*.py", "home/day_counts.py"),
-    "change_points": ("changepoints/*.py", "home/days.py"),
-    "template_catalog": ("templates/*.py", "home/window.py"),
-    "episode_corpus": ("changepoints/*.py", "topics/corpus.py", "home/activity.py"),
-    "lda_models": ("topics/*.py", "home/arrays.py"),
+    "raw": ("ingest/**/*.py",),
+    "templated_messages": ("templates/**/*.py", "home/day_shapes.py"),
+    "rounded_messages": ("counts/**/*.py", "home/day_counts.py"),
+    "change_points": ("changepoints/**/*.py", "home/days.py"),
+    "template_catalog": ("templates/**/*.py", "home/window.py"),
+    "episode_corpus": ("changepoints/**/*.py", "topics/corpus.py", "home/activity.py"),
+    "lda_models": ("topics/**/*.py", "home/arrays.py"),
     "selected_model": ("topics/selection.py",),
-    "event_occurrences": ("events/*.py", "home/identity.py", "home/results.py"),
-    "warehouse": ("home/warehouse.py", "quality/*.py"),
+    "event_occurrences": ("events/**/*.py", "home/identity.py", "home/results.py"),
+    "warehouse": ("home/warehouse.py", "quality/**/*.py"),
 }
 
 

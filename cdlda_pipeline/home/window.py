@@ -48,7 +48,7 @@ class Window:
     def episodes(self) -> Output:
         """The corpus, tables `change_points`, `episodes`, `volume`, `type_activity`; `muted`."""
         versions = [self.days.change_points(day).version for day in self.dates]
-        paper = self.settings.paper.model_dump(exclude={"eta"})
+        paper = self.settings.paper.model_dump(exclude={"eta", "compare"})
         settings = paper if self.settings.method == "paper" else None
         inputs = (self.catalog.version, versions, settings)
         return self._output("episode_corpus", self._write_episodes, *inputs)

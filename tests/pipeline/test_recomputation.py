@@ -1,0 +1,103 @@
+"""Only what is affected is computed again, and the order of the days changes nothing."""
+
+import dagster as dg
+import pytest
+
+from cdlda_assets.instance import open_instance
+from cdlda_assets.jobs import Run
+from cdlda_assets.launch import execute
+from cdlda_assets.partitions import range_tags, register_days
+from cdlda_pipeline.home import Home
+from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.home.reading import files_present, read_files
+from cdlda_pipeline.home.tables import read_table
+from tests.pipeline.command import cdlda
+from tests.pipeline.homes import (
+    DAYS,
+    assert_same,
+    data_files,
+    tables,
+    without_event_ids,
+    written_since,
+)
+
+PUBLISHED = {"warehouse.duckdb", "report.html"}
+FROM_CORPUS = {"episode_corpus", "lda_models", "selected_model", "event_occurrences"} | PUBLISHED
+
+
+def versions(home):
+    """Each window asset's latest data version, as the UI shows it."""
+    names = ["template_catalog", "episode_corpus", "lda_models", "selected_model"]
+    with open_instance(home) as instance:
+        return {
+            name: instance.get_latest_materialization_event(
+                dg.AssetKey(name)
+            ).asset_materialization.tags["dagster/data_version"]
+            for name in [*names, "event_occurrences", "incident_timeline"]
+        }
+
+
+def changed_versions(before, home):
+    return {name for name, version in versions(home).items() if version != before[name]}
+
+
+def test_unchanged_input_writes_nothing(first_run, logs):
+    home, _ = first_run
+    files, before = data_files(home), versions(home)
+    summary = cdlda("run", logs, "--home", home.path, "--json").json
+    assert (summary["days_computed"], summary["days_reused"]) == ([], DAYS)
+    assert data_files(home) == files
+    assert versions(home) == before
+
+
+def test_late_file_recomputes_its_day_and_ends_like_a_fresh_home(home, late_log, fresh_with_late):
+    files = data_files(home)
+    summary = cdlda("run", late_log, "--home", home.path, "--json").json
+    assert summary["days_computed"] == DAYS[:1]
+    stages = ("spool", "templated_messages", "rounded_messages", "change_points")
+    daily = {f"{stage}/{DAYS[0]}" for stage in stages} | {f"change_points/{DAYS[1]}"}
+    assert written_since(files, home) == daily | {"template_catalog"} | FROM_CORPUS
+    assert_same(without_event_ids(tables(home)), without_event_ids(fresh_with_late))
+    assert len(list((home.days_path / DAYS[0]).iterdir())) == 3, "superseded outputs are swept"
+
+
+def test_thresholds_of_occurrences_refit_nothing(home):
+    files, before = data_files(home), versions(home)
+    cdlda("run", "--home", home.path, "--set", "sensitivity=2", "--set", "paper.eta=0.3")
+    assert written_since(files, home) == {"event_occurrences"} | PUBLISHED
+    assert changed_versions(before, home) == {"event_occurrences", "incident_timeline"}
+    assert (home.settings.sensitivity, home.settings.paper.eta) == (2, 0.3)
+
+
+def test_rounding_rereads_no_log(home):
+    files, before = data_files(home), versions(home)
+    cdlda("run", "--home", home.path, "--set", "rounding=5min")
+    daily = {f"{stage}/{day}" for stage in ("rounded_messages", "change_points") for day in DAYS}
+    assert written_since(files, home) == daily | FROM_CORPUS
+    assert changed_versions(before, home) == set(before) - {"template_catalog"}
+    assert (read_table(home, "episodes")["start"].dt.minute % 5 == 0).all()
+
+
+@pytest.mark.parametrize("order", [sorted, reversed])
+def test_days_one_by_one_give_the_tables_of_one_backfill(order, logs, first_run, tmp_path):
+    home = Home(tmp_path / "home")
+    home.remember([str(logs)], home.settings)
+    read_files(home, files_present(home.inputs), home.settings)
+    days = list(Days(home, home.settings).pieces)
+    with open_instance(home) as instance:
+        register_days(instance, days)
+        for day in order(days):
+            execute(instance, home, Run("days", *range_tags(instance, [day], None)))
+        execute(instance, home, Run("window", {}))
+    assert_same(tables(home), tables(first_run[0]))
+
+
+def test_a_range_takes_in_only_its_days_in_one_run(logs, tmp_path):
+    home = Home(tmp_path / "home")
+    summary = cdlda("run", logs, "--home", home.path, "--from", DAYS[1], "--to", DAYS[2], "--json")
+    assert summary.json["days_computed"] == DAYS[1:3]
+    assert sorted(set(read_table(home, "messages")["timestamp"].dt.strftime("%F"))) == DAYS[1:3]
+    with open_instance(home) as instance:
+        assert instance.get_runs_count() == 1
+    waiting = f"Days waiting:  2 days: {DAYS[0]}, {DAYS[3]}"
+    assert waiting in cdlda("status", "--home", home.path).text
