@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -51,18 +52,11 @@ def plan_paper(corpus: Corpus, settings: Settings) -> Plan:
 def fit_paper(corpus: Corpus, plan: Plan, k: int, settings: Settings) -> Model:
     """Fit `k` events to all episodes, and score `k` on each fold. Every fit starts afresh."""
     folds = deal_folds(corpus.matrix, settings)
-
-    def work(fold: int | None) -> Model | float | None:
-        if fold is None:
-            return fit_events(corpus, k, settings)
-        return _score_fold(corpus.matrix, folds[fold], k, settings)
-
     # The folds fill the cores, and BLAS rounds differently for each number of its own threads.
     with threadpool_limits(1):
-        model, *scores = on_all_cores(work, [None, *range(len(folds))])
-    assert isinstance(model, Model)
-    kept = np.array([score for score in scores if score is not None], dtype=float)
-    return Model(k, model.signatures, model.mixtures, kept)
+        model = fit_events(corpus, k, settings)
+        scores = on_all_cores(lambda fold: _score_fold(corpus.matrix, fold, k, settings), folds)
+    return replace(model, scores=np.array([score for score in scores if score is not None]))
 
 
 def fit_events(corpus: Corpus, k: int, settings: Settings) -> Model:
