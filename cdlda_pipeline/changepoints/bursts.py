@@ -67,7 +67,9 @@ def find_bursts(
     scans = on_all_cores(scan, widths)
     taken = np.zeros(n_buckets, bool)
     kept = []
-    for burst in sorted((b for found, _ in scans for b in found), key=lambda b: -b.evidence):
+    # By evidence alone, one wide interval would win over the two brief bursts in it.
+    bursts = [burst for found, _ in scans for burst in found]
+    for burst in sorted(bursts, key=lambda b: -b.evidence / (b.end - b.start) ** 0.4):
         if not taken[burst.start : burst.end].any():
             taken[burst.start : burst.end] = True
             kept.append(burst)

@@ -23,6 +23,7 @@ from .tracking import Tracks, track
 
 _MARGIN_NATS = 10.0
 _JOB_SHARE = 0.5
+_SEARCHES = 2
 _JOINING_NATS = 5.0  # for a type to join a signature that has its source
 
 
@@ -39,19 +40,32 @@ def adaptive_events(
     signatures = (
         _without_chatter(model, background) if settings.model.engine else _rows(model.signatures)
     )
-    jobs: list[Signature] = []
-    if not isinstance(settings.model.k, int):
-        rest = unclaimed(counts, track(counts, background, signatures, least).claimed)
-        jobs = _jobs(counts, rest, background, least)
+    bars = np.full(len(signatures), least)
+    tracks = track(counts, background, signatures, bars)
+    # With a fixed K, the model's events are all that is asked for.
+    for search in range(0 if isinstance(settings.model.k, int) else _SEARCHES):
+        rest = unclaimed(counts, tracks.claimed)
+        jobs = [] if search else _jobs(counts, rest, background, least)
         bursts = burst_signatures(rest, background, least)
         troubles, background = trouble_signatures(rest, background, meaning, least)
-        signatures += distinct(bursts, troubles)
         del rest
-    signatures = [
-        each for each in signatures if all(each.overlap(job) < SAME_EVENT for job in jobs)
-    ]
-    bars = np.repeat([least, _JOB_SHARE * least], [len(signatures), len(jobs)])
-    tracks = track(counts, background, signatures + jobs, bars)
+        candidates = [
+            *(
+                (s, bar)
+                for s, bar, each in zip(signatures, bars, tracks.occurrences, strict=True)
+                if each
+            ),
+            *((signature, least) for signature in distinct(bursts, troubles)),
+        ]
+        # What was seen of a job before the clock showed it is no event of its own.
+        candidates = [
+            (s, bar) for s, bar in candidates if all(s.overlap(job) < SAME_EVENT for job in jobs)
+        ]
+        candidates += [(job, _JOB_SHARE * least) for job in jobs]
+        signatures, bars = [s for s, _ in candidates], np.array([bar for _, bar in candidates])
+        tracks = track(counts, background, signatures, bars)
+        if not bursts and not troubles:
+            break
     # What events took was no chatter; but they take some of it, so the estimate stays generous.
     left = (counts.matrix.sum(axis=0) - tracks.claimed.sum(axis=0)).clip(0) + UNSEEN
     background = replace(

@@ -1,7 +1,7 @@
 """Join the phases of one fault into one occurrence, and alike occurrences into one event."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -50,10 +50,11 @@ def join_phases(
         key=lambda phase: (phase.start, phase.recovers),
     )
     faults = DisjointSet(range(len(phases)))
-    for first, second in _links(phases, counts):
+    for first, second in _closest(_links(phases, counts), phases):
         faults.merge(first, second)
     for first, second in _recoveries(phases, meaning, _RECOVERY_SECONDS // counts.bucket_seconds):
-        faults.merge(first, second)
+        if all(phases[i].recovers for i in faults.subset(second)):
+            faults.merge(first, second)
     by_topics = defaultdict(list)
     for fault in sorted(sorted(subset) for subset in faults.subsets()):
         topics = frozenset(phases[i].topic for i in fault)
@@ -101,6 +102,17 @@ def _links(phases: Sequence[_Phase], counts: Counts) -> Iterator[tuple[int, int]
     for topics, pairs in meeting.items():
         if len(pairs) >= max(2, 0.75 * max(totals[topic] for topic in topics)):
             yield from pairs
+
+
+def _closest(
+    links: Iterable[tuple[int, int]], phases: Sequence[_Phase]
+) -> Iterator[tuple[int, int]]:
+    """Join each phase to just one larger phase, so that a scrap does not chain two faults."""
+    choices = defaultdict(list)
+    for link in links:
+        small, large = sorted(link, key=lambda i: phases[i].occurrence.messages.sum())
+        choices[small].append((phases[small].sources.overlap(phases[large].sources), large))
+    return ((small, max(options)[1]) for small, options in choices.items())
 
 
 def _touching(phases: Sequence[_Phase], slack: int) -> Iterator[tuple[int, int]]:

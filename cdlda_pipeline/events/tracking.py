@@ -17,6 +17,7 @@ from .spans import find_spans
 _SWEEPS = 2
 _ITERATIONS = 10
 _LEAST_MESSAGES = 4
+_CUTS = 12
 
 
 @dataclass(frozen=True)
@@ -121,18 +122,41 @@ class _Track:
         self.own = np.bincount(self._slots, claimed)[self._slots] * self._shares
 
     def drop_weak(self) -> None:
-        """Drop the spans that hold a few messages only, or whose messages are another event's."""
-        cells = self._cells
+        """Cut spans down to the part that is like the signature, and drop those with too little."""
+        cells, shares = self._cells, self._signature.probabilities
         others = np.maximum(cells.expected[self.on], cells.background[self.on])
-        messages = self._per_span(cells.counts[self.on] * self.own / (others + self.own))
-        fits = misfit(messages, self._signature.probabilities, self._dispersion) < MOST_MISFIT
+        claimed = cells.counts[self.on] * self.own / (others + self.own)
+        messages, spans = self._per_span(claimed), self._spans.copy()
+        for span in np.flatnonzero(misfit(messages, shares, self._dispersion) > MOST_MISFIT):
+            spans[span], messages[span] = self._fitting_part(self._span == span, claimed)
         # A few lines fit any broad signature that holds them; they are no run of all of it.
-        sizes, shares = messages.sum(axis=1), self._signature.probabilities
+        sizes = messages.sum(axis=1)
         breadth, usual = np.exp(entr(shares).sum()), sizes @ sizes / max(sizes.sum(), 1)
-        kept = fits & (sizes > max(_LEAST_MESSAGES - 0.5, min(breadth / 2, 0.15 * usual)))
-        own = self.own[kept[self._span]]
-        self._set_spans(self._spans[kept])
-        self.own = own
+        before, own = self.on, self.own
+        self._set_spans(spans[sizes > max(_LEAST_MESSAGES - 0.5, min(breadth, 0.15 * usual))])
+        self.own = own[np.isin(before, self.on)]
+
+    def _fitting_part(
+        self, span: np.ndarray, claimed: np.ndarray
+    ) -> tuple[tuple[int, int], np.ndarray]:
+        """The largest stretch of a span that fits, and its messages; none if it is a small part.
+
+        A span runs on into an unknown event next to it that shares some of its rare types.
+        """
+        buckets, width = self._cells.buckets[self.on[span]], len(self._signature.types)
+        cuts = np.unique(buckets[np.linspace(0, len(buckets) - 1, _CUTS).astype(int)])
+        piece = np.searchsorted(cuts, buckets, side="right")
+        pieces = np.bincount(
+            piece * width + self._places[span], claimed[span], (len(cuts) + 1) * width
+        )
+        so_far = pieces.reshape(-1, width).cumsum(axis=0)
+        first, end = np.triu_indices(len(so_far), 1)
+        parts = so_far[end] - so_far[first]
+        fits = misfit(parts, self._signature.probabilities, self._dispersion) <= MOST_MISFIT
+        sizes = parts.sum(axis=1) * fits
+        best = sizes.argmax()
+        stretch = cuts[first[best]], buckets[piece == end[best]].max() + 1
+        return stretch, parts[best] * (sizes[best] > so_far[-1].sum() / 3)
 
     def occurrences(self) -> list[Occurrence]:
         """The spans with their messages."""
