@@ -51,8 +51,9 @@ def _on_days(
     profile: Callable[[Days, Sequence[date]], pd.DataFrame],
 ) -> dg.AssetChecksDefinition:
     def of_the_run(context: dg.AssetCheckExecutionContext, pipeline: Pipeline) -> pd.DataFrame:
-        days, step = pipeline.days, context.op_execution_context
-        dates = days_of(step) if step.has_partitions else days.held()
+        days = pipeline.days
+        for_days = context.has_partition_key or context.has_partition_key_range
+        dates = days_of(context) if for_days else days.held()
         return profile(days, [day for day in dates if day in days.pieces])
 
     return _asset_check(asset, check, of_the_run)

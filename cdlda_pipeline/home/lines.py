@@ -9,7 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 # A sample searches about this many messages, however many there are.
-MOST_SEARCHED = 4_000_000
+MOST_SEARCHED = 1_000_000
 _SEVERITIES = ("emergency", "alert", "critical", "error", "warning", "notice", "info", "debug")
 
 
@@ -36,17 +36,31 @@ select occurrence_id, event_id, start, "end" from event_occurrences
 where occurrence_id in (select unnest($ids::bigint[])) order by start
 """
 
-# An event's occurrences do not overlap, so the last to start is the only one that can hold a line.
+# `volume` covers the window that the model learns on. Earlier days count as evenly busy.
+_VOLUME = """
+select timestamp, messages from volume
+union all
+select day::timestamptz + to_minutes(minute), messages // 288 + 1
+from (select day, sum(messages)::bigint as messages from daily_sources group by day),
+    range(0, 1440, 5) as minutes(minute)
+where day < (select min(timestamp)::date from volume)
+order by timestamp
+"""
+
+# Lines meet spans by their hour: that is a hash join, many times quicker than one on a range.
 _LINES = """
+with hours as (
+    select *, unnest(range(epoch_ms(start) // 3600000, epoch_ms("end") // 3600000 + 1)) as hour
+    from spans
+)
 select occurrence_id, template, timestamp, source, severity, count, file, line,
     coalesce(
         nullif(header, ''),
         strftime(timestamp, '%Y-%m-%d %H:%M:%S ') || source || if(kind = 'alarm', ' alarm ', ' ')
     ) || text as raw
 from (from messages where {ranges}) as near
-join (from event_signatures semi join spans using (event_id)) as types using (source, template)
-asof join spans on types.event_id = spans.event_id and timestamp >= spans.start
-where timestamp < spans."end"
+join hours on epoch_ms(timestamp) // 3600000 = hour and timestamp >= start and timestamp < "end"
+semi join event_signatures using (event_id, source, template)
 """
 
 
@@ -76,7 +90,7 @@ def sample_lines(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, da
 
 def _affordable_ends(connection: DuckDBPyConnection, spans: pd.DataFrame) -> pd.Series:
     """Where each span has used its share of the search. What short ones leave goes to the rest."""
-    volume = connection.execute("select timestamp, messages from volume order by timestamp").df()
+    volume = connection.execute(_VOLUME).df()
     before = np.concatenate([[0], volume["messages"].cumsum()])
     if before[-1] <= MOST_SEARCHED or spans.empty:
         return spans["end"]

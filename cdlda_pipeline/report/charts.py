@@ -92,12 +92,11 @@ def read_charts(connection: DuckDBPyConnection) -> Charts:
     )
 
 
-def _grid(times: np.ndarray, bucket_seconds: int, most: int) -> tuple[int, int, int]:
-    """The start, step and length of a grid over these times that splits none of their steps."""
+def _grid(times: np.ndarray, finest: int, most: int) -> tuple[int, int, int]:
+    """The start, step and length of a grid over these times, which lie on one of step `finest`."""
     if not len(times):
-        return 0, bucket_seconds, 0
+        return 0, finest, 0
     first, last = int(times.min()), int(times.max())
-    finest = max(int(np.gcd.reduce(times - first)), bucket_seconds)
     least = max(-(-(last - first) // (most * finest)), 1) * finest
     step = next((size for size in _ROUND_SECONDS if size >= least and not size % finest), least)
     start = first - first % step // finest * finest
@@ -116,7 +115,9 @@ def _volume(connection: DuckDBPyConnection, bucket_seconds: int) -> Volume:
 def _activity(connection: DuckDBPyConnection, bucket_seconds: int) -> Activity:
     types = connection.execute(_PICTURE).fetchall()
     all_times = np.array([time for _, times, _ in types for time in times], dtype=np.int64)
-    start, step, columns = _grid(all_times, bucket_seconds, _PICTURE_COLUMNS)
+    # The table may have been coarsened already.
+    finest = max(int(np.gcd.reduce(np.diff(all_times))), bucket_seconds)
+    start, step, columns = _grid(all_times, finest, _PICTURE_COLUMNS)
     cells = []
     for row, (_, times, messages) in enumerate(types):
         sums = np.bincount((np.array(times) - start) // step, messages)

@@ -38,6 +38,11 @@ class EventDetail:
     sources: Sequence[Share]
     source_count: int
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether it is chatter that is always on, and so has no occurrences."""
+        return self.role == "background" and not self.occurrences
+
 
 @dataclass(frozen=True)
 class OccurrenceDetail:

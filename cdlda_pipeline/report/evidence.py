@@ -8,7 +8,6 @@ from duckdb import DuckDBPyConnection
 
 from ..events.meaning import read_meaning
 from ..home.lines import Line, sample_lines
-from .rows import read_rows
 
 _FIRST_LINES = 4
 _TYPICAL_LINES = 4
@@ -79,10 +78,10 @@ def read_evidence(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, E
     stops = sample_lines(connection, ids)
     connection.register("worded", _worded(connection))
     found = {each: Evidence({}, [], stops.get(each)) for each in ids}
-    for row in read_rows(connection, dict, _PICKS):
+    for row in connection.sql(_PICKS).to_arrow_table().to_pylist():
         lines = found[row.pop("occurrence_id")].lines.setdefault(row.pop("title"), [])
         lines.append(Line(**row))
-    for row in read_rows(connection, dict, _SOURCES_IN_ORDER, ids=ids):
+    for row in connection.sql(_SOURCES_IN_ORDER, params={"ids": ids}).to_arrow_table().to_pylist():
         found[row.pop("occurrence_id")].joins.append(Join(**row))
     return found
 

@@ -30,8 +30,8 @@ class _Room:
     """How much the file holds. The occurrences share the room for naming `sources`."""
 
     events: int = 300
-    occurrences: int = 2000
-    with_lines: int = 600
+    occurrences: int = 1500
+    with_lines: int = 500
     sources: int = 120_000
 
     def halved(self) -> "_Room":
@@ -129,6 +129,7 @@ def _script_data(
         "end": overview.end.timestamp() if overview.end else 0,
         "sources": [_plain(name) for name in names],
         "labels": {event.event_id: _plain(event.label) for event in events},
+        "steady": [event.event_id for event in events if event.is_steady],
         "occurrences": [
             {
                 "anchor": each.anchor,

@@ -86,7 +86,8 @@ class Trust:
 
 _OVERVIEW = """
 with period as (
-    select min(timestamp) as start, max(timestamp) + to_seconds($bucket_seconds) as "end"
+    select least(min(timestamp), (select min(start) from event_occurrences)) as start,
+        max(timestamp) + to_seconds($bucket_seconds) as "end"
     from volume
 ),
 incidents as (from event_occurrences where role = 'incident')

@@ -14,7 +14,7 @@ def counted(number: int, noun: str) -> str:
 def duration(length: timedelta) -> str:
     """The two largest units of a length, such as `2 h 5 min`."""
     seconds = int(length.total_seconds())
-    parts = []
+    parts: list[str] = []
     for unit, size in _UNITS:
         amount, seconds = divmod(seconds, size)
         if amount or parts:

@@ -110,7 +110,7 @@ def test_the_timeline_folds_routine_zooms_and_leads_to_an_incident(opened):
             ["BGP down on edge2", "Fan failed", "Messages per 5 minutes"]
         )
         page.check("#routine")
-        expect(lanes(page)).to_contain_text(["Backup"])
+        expect(lanes(page)).to_contain_text(["Backup", "Chatter"])
         area = page.locator("#timeline-chart .nsewdrag").first.bounding_box()
         page.mouse.move(area["x"] + 0.45 * area["width"], area["y"] + 20)
         page.mouse.down()

@@ -62,3 +62,10 @@ def test_a_large_home_is_searched_only_where_long_occurrences_begin(connection, 
     assert evidence[1].searched_until == at(65)
     assert evidence[1].lines["First lines"][0].line == 14
     assert evidence[6].searched_until is None
+
+
+def test_the_search_is_bounded_before_the_window_too(connection, monkeypatch):
+    monkeypatch.setattr(lines, "MOST_SEARCHED", 30)
+    connection.execute("delete from volume; insert into volume values ('2024-03-09', 1)")
+    connection.execute('update event_occurrences set "end" = ? where occurrence_id = 1', [at(290)])
+    assert at(60) < read_evidence(connection, [1])[1].searched_until < at(290)

@@ -11,6 +11,8 @@ const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${n
 const clip = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const secondsOf = (plotted) => Date.parse(`${plotted.replace(" ", "T")}Z`.replace(/^(.{10})Z/, "$1")) / 1000;
 
+const steady = data.steady.map((event) => ({ event, anchor: `event-${event}`, start: data.start, end: data.end, sources: [] }));
+
 // Plotly reads tags and entities in any text that it is given.
 const inert = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
@@ -110,7 +112,7 @@ function caption(text, place) {
 
 function drawTimeline(chart) {
   const period = [timeIn(fields.from, data.start), timeIn(fields.to, data.end)];
-  const found = matching(data.occurrences).filter((each) => each.end > period[0] && each.start < period[1]);
+  const found = matching([...data.occurrences, ...steady]).filter((each) => each.end > period[0] && each.start < period[1]);
   const lanes = lanesOf(found.filter((each) => rows.has(each.anchor)));
   if (byId("routine").checked) lanes.push(...lanesOf(found.filter((each) => !rows.has(each.anchor))));
   const height = VOLUME_PIXELS + 24 + LANE_PIXELS * lanes.length;
