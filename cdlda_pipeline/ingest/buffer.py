@@ -7,6 +7,7 @@ then gathers the fields of all lines by their layouts.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,35 @@ SPAN = np.dtype([("at", "i2"), ("width", "i2")])
 MAX_OUTLINE_BYTES = 640
 
 _WINDOW, _WINDOWS = 32, 4
+
+
+@dataclass(frozen=True)
+class Layouts:
+    """A layout for each line, held as the few distinct ones and each line's choice among them."""
+
+    distinct: np.ndarray
+    choices: np.ndarray
+
+    def __getitem__(self, field: str) -> np.ndarray:
+        """Each line's value of a plain field."""
+        values = self.distinct[field]
+        if len(values) and (values == values[0]).all():
+            return np.broadcast_to(values[0], len(self.choices))
+        return values.take(self.choices)
+
+    def part(self, field: str) -> "Layouts":
+        """The layouts of a field that has fields of its own."""
+        return Layouts(self.distinct[field], self.choices)
+
+    def where(self, keep: np.ndarray) -> "Layouts":
+        """Those of some of the lines."""
+        return Layouts(self.distinct, self.choices[keep])
+
+    def replaced(self, rows: np.ndarray, others: "Layouts") -> "Layouts":
+        """The same, with other layouts for these lines."""
+        choices = self.choices.copy()
+        choices[rows] = others.choices + len(self.distinct)
+        return Layouts(np.concatenate([self.distinct, others.distinct]), choices)
 
 
 class Buffer:
@@ -91,21 +121,26 @@ class Buffer:
         with_gaps = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), self._data)
         return with_gaps.take(np.arange(0, len(with_gaps), 2))
 
+    def compact(self, origins: np.ndarray, width: int) -> tuple["Buffer", np.ndarray]:
+        """A copy of the bytes at each origin, and the origins in it. It fits the CPU's cache."""
+        copy = self._runs(origins, f"V{width}").view(np.uint8)
+        return Buffer(pa.py_buffer(copy)), np.arange(0, len(copy), width)
+
     def lines(self, line_feeds: np.ndarray) -> pa.Array:
         """Each line with its line feed, without a copy."""
         offsets = np.append(0, line_feeds + 1).astype(np.int32)
         return pa.StringArray.from_buffers(len(line_feeds), pa.py_buffer(offsets), self._data)
 
-    def field(self, origins: np.ndarray, spans: np.ndarray) -> pa.Array:
+    def field(self, origins: np.ndarray, spans: Layouts) -> pa.Array:
         """The text of one field of the layouts; null where a layout lacks it."""
         if not spans["width"].any():
             return pa.nulls(len(origins), pa.string())
         starts = origins + spans["at"]
         return null_if_empty(self.strings(starts, starts + spans["width"]))
 
-    def numbers(self, origins: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    def numbers(self, origins: np.ndarray, spans: Layouts) -> np.ndarray:
         """The value of one field of up to 8 digits; 0 where a layout lacks it."""
-        widths = np.ascontiguousarray(spans["width"])
+        widths = spans["width"]
         widest = int(widths.max(initial=0))
         if not widest:
             return np.zeros(len(origins), np.int32)
@@ -120,7 +155,7 @@ class Buffer:
 
     def layouts(
         self, starts: np.ndarray, ends: np.ndarray, grammar: Callable[[bytes], bytes], of: np.dtype
-    ) -> np.ndarray:
+    ) -> Layouts:
         """Each stretch's layout. `grammar` turns an outline into the bytes of one record."""
         stretches = self.strings(starts, np.minimum(ends, starts + MAX_OUTLINE_BYTES))
         _, offsets, data = stretches.buffers()
@@ -130,7 +165,7 @@ class Buffer:
         outlines = pa.Array.from_buffers(pa.binary(), len(starts), [None, offsets, zeroed])
         encoded = outlines.dictionary_encode()
         distinct = np.frombuffer(b"".join(map(grammar, encoded.dictionary.to_pylist())), of)
-        return distinct.take(encoded.indices.to_numpy())
+        return Layouts(distinct, encoded.indices.to_numpy().astype(np.intp))
 
 
 def span(start: int, end: int) -> tuple[int, int]:

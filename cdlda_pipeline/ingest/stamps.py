@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .buffer import SPAN, Buffer, span
+from .buffer import SPAN, Buffer, Layouts, span
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
@@ -153,18 +153,20 @@ def _layout(form: Form, parts: list[re.Match[str]]) -> np.ndarray:
     return layout
 
 
-def read_stamps(buffer: Buffer, origins: np.ndarray, layouts: np.ndarray) -> np.ndarray:
+def read_stamps(buffer: Buffer, origins: np.ndarray, layouts: Layouts) -> np.ndarray:
     """The `STAMP` of each layout."""
+    ends = (layouts.distinct[name]["at"] + layouts.distinct[name]["width"] for name in _DIGITS)
+    buffer, origins = buffer.compact(origins, max(int(end.max(initial=1)) for end in ends))
     year, month, day, hour, minute, second, fraction, east_h, east_m = (
-        buffer.numbers(origins, layouts[name]) for name in _DIGITS
+        buffer.numbers(origins, layouts.part(name)) for name in _DIGITS
     )
     is_real = (hour < 24) & (minute < 60) & (second <= 60) & (east_h < 24)
     if (half_day := layouts["half_day"]).any():
         hour = np.where(half_day > 0, hour % 12, hour) + 12 * ((half_day == _PM) | (hour > 12))
     micros = (hour * 3600 + minute * 60 + second).astype(np.int64) * SECOND
     if fraction.any():
-        micros += fraction * (10 ** np.arange(6, -1, -1)).take(layouts["fraction"]["width"])
-    is_short = layouts["year"]["width"] == 2
+        micros += fraction * (10 ** np.arange(6, -1, -1)).take(layouts.part("fraction")["width"])
+    is_short = layouts.part("year")["width"] == 2
     if is_short.any():
         year = np.where(is_short & (layouts["form"] == Form.CIVIL), full_year(year), year)
 

@@ -57,7 +57,8 @@ _BEFORE = re.compile(
 )
 _FACILITY = r"<?(?i:kern|user|mail|daemon|auth|authpriv|syslog|cron|local0)\.[A-Za-z]+>?"
 _AFTER = re.compile(
-    rf"\]?(?: ?(?P<colon>:)(?![0:])|(?=\s))(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
+    rf"\]?(?: ?(?P<colon>:)(?![0:])|(?=\s))"
+    rf"(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
     re.ASCII,
 )
 _DEVNAME = re.compile(r'[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')

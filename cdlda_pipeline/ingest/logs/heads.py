@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..buffer import Buffer
+from ..buffer import Buffer, Layouts
 from ..severities import NO_SEVERITY
 from ..stamps import read_stamps
 from .fortinet import read_keys
@@ -52,15 +52,15 @@ def read_heads(
     layouts = _find_layouts(buffer, starts[rows], clock[rows], ends[rows])
     is_header = layouts["style"] > Style.UNFINISHED
     if not is_header.all():
-        rows, layouts = rows[is_header], layouts[is_header]
+        rows, layouts = rows[is_header], layouts.where(is_header)
     starts, ends = starts[rows], ends[rows]
 
-    stamps = read_stamps(buffer, starts, layouts["stamp"])
+    stamps = read_stamps(buffer, starts, layouts.part("stamp"))
     stamps["unsynced"] = layouts["unsynced"]
-    priorities = buffer.numbers(starts, layouts["priority"])
-    severities = np.where(layouts["priority"]["width"] > 0, priorities & 7, NO_SEVERITY)
+    priorities = buffer.numbers(starts, layouts.part("priority"))
+    severities = np.where(layouts.part("priority")["width"] > 0, priorities & 7, NO_SEVERITY)
     text_starts = np.minimum(starts + layouts["length"], ends)
-    hosts = buffer.field(starts, layouts["host"])
+    hosts = buffer.field(starts, layouts.part("host"))
     programs = mnemonics = pa.nulls(len(rows), pa.string())
     if (is_5424 := layouts["style"] == Style.RFC5424).any():
         some_programs, some_mnemonics, text_starts[is_5424] = read_5424(
@@ -83,7 +83,7 @@ def read_heads(
 
 def _find_layouts(
     buffer: Buffer, starts: np.ndarray, clocks: np.ndarray, ends: np.ndarray
-) -> np.ndarray:
+) -> Layouts:
     """Show the grammar as few words as will do: the fewer, the more lines share an outline."""
     stops = buffer.word_ends(clocks)
     goes_on = (stops < ends) & (buffer.at(stops - 1) != ord(":"))
@@ -95,7 +95,7 @@ def _find_layouts(
             break
         stops[more] = buffer.word_ends(stops[more] + 1)
         longer = buffer.layouts(starts[more], stops[more] + 1, header_layout, HEADER_LAYOUT)
-        layouts.put(more, longer)
+        layouts = layouts.replaced(more, longer)
     return layouts
 
 
