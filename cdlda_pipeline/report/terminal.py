@@ -12,6 +12,7 @@ from .text import terminal_safe
 from .wording import counted, duration, moment
 
 MOST_ROWS = 25
+_PIPE_WIDTH = 180
 _FIGURES = {"Event", "Lasted", "Messages", "Share"}
 
 
@@ -62,4 +63,6 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], console:
         )
     for row in rows:
         table.add_row(*(Text(terminal_safe(cell)) for cell in row))
-    console.print(table)
+    # A file or a pipe has no width of its own, and a row on one line can be searched for.
+    target = console if console.is_terminal else Console(file=console.file, width=_PIPE_WIDTH)
+    target.print(table)

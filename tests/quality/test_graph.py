@@ -1,6 +1,7 @@
 """The checks, marts and report in real runs of the asset graph."""
 
 import shutil
+from pathlib import Path
 
 import dagster as dg
 import pytest
@@ -50,6 +51,16 @@ def test_the_marts_and_the_report_continue_the_lineage(first_home):
     downstream = dg.AssetSelection.assets("event_occurrences").downstream().resolve(graph)
     marts = {"incident_timeline", "event_summaries", "source_impact", "daily_volumes"}
     assert marts | {"report"} < {key.path[-1] for key in downstream}
+
+
+def test_the_manual_names_every_table_column_and_check(first_home):
+    manual = (Path(__file__).parents[2] / "docs" / "tables.md").read_text()
+    sections = {part.partition("`")[0]: part for part in manual.split("### `")[1:]}
+    with first_home.connect() as connection:
+        query = "select table_name, column_name from information_schema.columns"
+        names = connection.execute(f"{query} where table_schema = 'main'").fetchall()
+        names += connection.execute("select 'checks', name from checks").fetchall()
+    assert [(table, name) for table, name in names if f"`{name}`" not in sections[table]] == []
 
 
 def test_dbt_writes_nothing_beside_its_project(first_home):

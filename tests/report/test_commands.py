@@ -15,9 +15,7 @@ def home(tmp_path):
 
 
 @pytest.fixture
-def cdlda(home, capsys, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "160")
-
+def cdlda(home, capsys):
     def run(*words):
         status = main([*map(str, words), "--home", str(home.path)])
         return status, *capsys.readouterr()

@@ -30,11 +30,11 @@ models:
               arguments: { values: [incident, routine, background] }
       - { name: label, description: "The operator's name for it, or one made from its signature." }
       - { name: note, description: The operator's note. }
-      - { name: is_new, description: Whether the event is new. }
+      - { name: is_new, description: Whether it has occurred exactly once. }
       - { name: messages, description: The messages put down to it. }
       - { name: occurrences, description: How often it occurred. }
-      - { name: first_seen, description: When it first occurred. }
-      - { name: last_seen, description: When it last occurred. }
+      - { name: first_seen, description: When its first occurrence began. }
+      - { name: last_seen, description: When its latest occurrence ended. }
       - { name: total_minutes, description: The length of all its occurrences together. }
       - { name: median_minutes, description: The length of a typical occurrence. }
       - { name: message_types, description: The number of message types in its signature. }
