@@ -80,11 +80,16 @@ def _links(phases: Sequence[_Phase], counts: Counts) -> Iterator[tuple[int, int]
             continue  # trouble after a recovery is the next fault
         small, large = sorted((one, other), key=lambda phase: phase.occurrence.messages.sum())
         shorter, longer = sorted(phase.end - phase.start for phase in (one, other))
-        starts, ends = other.start - one.start <= slack, abs(other.end - one.end) <= slack
+        # A thin stream's edges are known only to within a few of its messages.
+        blur = min(5 * (small.end - small.start) / small.occurrence.messages.sum(), shorter / 8)
+        edges = other.start - one.start, abs(other.end - one.end)
+        starts, ends = (edge <= max(slack, blur) for edge in edges)
         meets = starts or ends or other.start >= one.end - slack
-        related = small.mix.share_on(large.mix) > 0.85 or (
-            meets and small.sources.share_on(large.sources) > 0.8
+        scrap = small.occurrence.messages.sum() < 0.03 * large.occurrence.messages.sum()
+        on_its_sources = small.sources.share_on(large.sources) > (
+            0.5 if scrap and shorter <= slack else 0.8
         )
+        related = small.mix.share_on(large.mix) > 0.85 or (meets and on_its_sources)
         by_chance = totals[one.topic] * totals[other.topic] * 6 * slack / counts.n_buckets
         if meets:
             meeting[frozenset((one.topic, other.topic))].append((i, j))

@@ -54,7 +54,7 @@ def plant_jobs(scenario: Scenario, random: np.random.Generator) -> list[Activity
     """An hourly poll and a nightly backup."""
     jobs = []
     for phrases, first, period, minutes in ((POLL, 7, 60, 2), (BACKUP, 150, 1440, 20)):
-        sources = random.choice(scenario.sources, 8, replace=False)
+        sources = random.choice(scenario.sources, min(scenario.sources, 8), replace=False)
         types = tuple((int(source), phrase) for source in sources for phrase in phrases)
         starts = tuple(range(first, scenario.minutes - minutes, period))
         rates = (np.full(minutes, np.mean(scenario.fault_rate)),) * len(starts)

@@ -15,6 +15,7 @@ _MIXTURE = 0.8  # the overlap at which a signature is taken for a mix of others
 _ACTIVE_NATS = 6.0  # what an event must add to an episode
 _TYPE_NATS = 2.0  # what a type must add to a signature
 _SEED_NATS = 3.0
+_OPENING = 1e-3
 _NEIGHBOURS = 4
 _ITERATIONS = 12
 _ATTEMPTS = 12  # on one episode
@@ -54,7 +55,26 @@ class Growth:
                 rates[:, event], signatures[event] = seed_rates, seed
             self._settle(event)
             attempts[loudest] += 1 if self._evidence[loudest] < 0.98 * before else _ATTEMPTS // 3
+        self._reopen()
         yield self._snapshot()
+
+    def _reopen(self) -> None:
+        """Let recurring events compete for the types of those beside them, now that all are known.
+
+        A seed lacks the types that were already high when it rose, and EM never adds a type.
+        """
+        rates, signatures = self._factors.rates, self._factors.signatures
+        events = np.flatnonzero([self._recurs(on) for on in rates.T > 0])
+        beside = (rates[:, events] > 0).T @ (rates > 0).astype(float) > 0
+        signatures[events] += _OPENING * ((beside @ signatures > 0) & (signatures[events] == 0))
+        episodes = np.flatnonzero(rates[:, events].any(axis=1))
+        for _ in range(2):
+            refit(self._factors, self._sample, events, episodes, 3 * _ITERATIONS)
+            for event in np.flatnonzero(rates.any(axis=0)):
+                self._prune(event)
+
+    def _recurs(self, on: np.ndarray) -> bool:
+        return np.count_nonzero(on & ~(self._follows & np.roll(on, 1))) > 1
 
     def _snapshot(self) -> Factors:
         used = self._factors.rates.any(axis=0)
@@ -146,9 +166,8 @@ class Growth:
             scale = max(excess, 1e-9) / (rates[:, event] @ lengths)
             own = scale * rates[episodes, event, np.newaxis] * buckets * seed[types]
             on = rates[:, event] > 0
-            recurs = np.count_nonzero(on & ~(self._follows & np.roll(on, 1))) > 1
             # Other events may lack the same types. But one seen only once could lie under another.
-            alone = nats[on].sum() if recurs else nats.sum()
+            alone = nats[on].sum() if self._recurs(on) else nats.sum()
             if (
                 _gains(counts, others, own, self._sample.noise.dispersion[types]).sum()
                 > 0.8 * alone
