@@ -4,6 +4,7 @@ The two addresses hold passwords, so Dagster is only ever given the names of the
 """
 
 import os
+import re
 from importlib.util import find_spec
 
 import dagster as dg
@@ -13,6 +14,7 @@ from cdlda_pipeline.home import Home
 
 BROKER_URL = "CDLDA_BROKER_URL"
 DATABASE_URL = "CDLDA_DATABASE_URL"
+MOST_RUNS_AT_ONCE = 16
 
 
 def is_cluster(home: Home) -> bool:
@@ -25,8 +27,8 @@ def most_days_per_run(home: Home) -> int | None:
     return home.settings.execution.days_per_run if is_cluster(home) else None
 
 
-def require_cluster() -> None:
-    """Say what is missing for a cluster, if anything is."""
+def prepare_cluster() -> None:
+    """Ready the environment for a cluster, or say what it lacks."""
     if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
         raise InputError("A cluster needs the extra: install cdlda-pipeline[cluster].")
     if unset := [name for name in (BROKER_URL, DATABASE_URL) if not os.environ.get(name)]:
@@ -34,6 +36,9 @@ def require_cluster() -> None:
             f"A cluster needs {' and '.join(unset)} in the environment. "
             "To run on this machine alone, use --set execution.mode=embedded."
         )
+    # dagster-postgres installs psycopg2, which is no longer SQLAlchemy's default driver.
+    url = os.environ[DATABASE_URL]
+    os.environ[DATABASE_URL] = re.sub("^postgres(ql)?://", "postgresql+psycopg2://", url)
 
 
 def executor(home: Home) -> dg.ExecutorDefinition:
@@ -49,7 +54,7 @@ def executor(home: Home) -> dg.ExecutorDefinition:
 
 def work(home: Home, name: str | None) -> None:
     """Take steps from the queue, one at a time, until stopped."""
-    require_cluster()
+    prepare_cluster()
     from dagster_celery.make_app import make_app
     from dagster_celery.tasks import create_task
 

@@ -14,7 +14,7 @@ from cdlda_pipeline.home import Home
 from cdlda_pipeline.home.atomic import writing
 from cdlda_pipeline.home.failure import RunError
 
-from .cluster import DATABASE_URL, is_cluster, require_cluster
+from .cluster import DATABASE_URL, MOST_RUNS_AT_ONCE, is_cluster, prepare_cluster
 
 COMMAND_TAG = "cdlda/command"
 _STARTING_SECONDS = 30
@@ -33,7 +33,7 @@ _CONFIG: dict[str, Any] = {
 }
 _CLUSTER_CONFIG: dict[str, Any] = {
     "storage": {"postgres": {"postgres_url": {"env": DATABASE_URL}}},
-    "concurrency": {"runs": {"max_concurrent_runs": 16}},
+    "concurrency": {"runs": {"max_concurrent_runs": MOST_RUNS_AT_ONCE}},
 }
 
 
@@ -41,7 +41,7 @@ def instance_folder(home: Home) -> Path:
     """The instance's `DAGSTER_HOME`. Its `dagster.yaml` is written once and may then be edited."""
     cluster = is_cluster(home)
     if cluster:
-        require_cluster()
+        prepare_cluster()
     folder = home.dagster_path.with_name("dagster-cluster") if cluster else home.dagster_path
     if not folder.exists():
         # Made aside, since Dagster cannot open a database whose creation was cut short.

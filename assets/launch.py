@@ -1,8 +1,9 @@
 """What the `cdlda` command asks of Dagster. Its runs are real ones, and show in the UI."""
 
 from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, date, datetime, time
+from multiprocessing import get_context
 
 import dagster as dg
 
@@ -11,15 +12,14 @@ from cdlda_pipeline.home import Home
 from cdlda_pipeline.home.check_log import blocking_failures
 from cdlda_pipeline.home.days import Days
 from cdlda_pipeline.home.failure import RunError
+from cdlda_pipeline.home.publishing import sweep
 
 from . import definitions
-from .cluster import is_cluster
+from .cluster import MOST_RUNS_AT_ONCE, is_cluster
 from .daily import change_points
 from .instance import COMMAND_TAG, fail_abandoned_runs, open_instance
 from .jobs import Run, plan_runs, without_reading
-from .partitions import NAME, register_days
-
-MOST_RUNS_AT_ONCE = 16
+from .partitions import keep_only, register_days
 
 
 def materialize(days: Days, wanted: Collection[date]) -> None:
@@ -27,6 +27,7 @@ def materialize(days: Days, wanted: Collection[date]) -> None:
     home = days.home
     with open_instance(home) as instance:
         fail_abandoned_runs(instance, home)
+        keep_only(instance, days.pieces)
         register_days(instance, days.pieces)
         recorded = instance.get_materialized_partitions(change_points.key)
         needed = [day for day in wanted if days.is_stale(day) or str(day) not in recorded]
@@ -34,19 +35,17 @@ def materialize(days: Days, wanted: Collection[date]) -> None:
             needed = [max(wanted)]  # so that the daily checks are asked again
         for runs in plan_runs(instance, home, needed):
             if is_cluster(home) and len(runs) > 1:
-                with ThreadPoolExecutor(MOST_RUNS_AT_ONCE) as pool:
-                    list(pool.map(lambda run: execute(instance, home, run), runs))
+                _execute_side_by_side(home, runs)
             else:
                 for run in runs:
                     execute(instance, home, run)
+    sweep(home)  # a run sweeps after its own publish, unless it is killed first
 
 
-def forget_before(home: Home, first: date) -> None:
-    """Remove the partitions of earlier days, and the runs that were made on them."""
-    with open_instance(home) as instance:
-        for key in instance.get_dynamic_partitions(NAME):
-            if key < first.isoformat():
-                instance.delete_dynamic_partition(NAME, key)
+def forget_before(days: Days, first: date) -> None:
+    """After a prune, remove the days' partitions, and the runs that were made before `first`."""
+    with open_instance(days.home) as instance:
+        keep_only(instance, days.pieces)
         earlier = dg.RunsFilter(created_before=datetime.combine(first, time(), UTC))
         for run in instance.get_runs(earlier):
             if run.is_finished:
@@ -69,6 +68,17 @@ def execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
     ) as result:
         if not result.success:
             raise _failure(home, result)
+
+
+def _execute_side_by_side(home: Home, runs: list[Run]) -> None:
+    # In processes, since two runs that start in one can deadlock in Python's logging.
+    with ProcessPoolExecutor(min(len(runs), MOST_RUNS_AT_ONCE), get_context("spawn")) as pool:
+        list(pool.map(_execute_alone, [home] * len(runs), runs))
+
+
+def _execute_alone(home: Home, run: Run) -> None:
+    with open_instance(home) as instance:
+        execute(instance, home, run)
 
 
 def _failure(home: Home, result: dg.JobExecutionResult) -> Exception:

@@ -26,6 +26,14 @@ def register_days(instance: dg.DagsterInstance, days: Iterable[date]) -> None:
         instance.add_dynamic_partitions(NAME, wanted[in_place:])
 
 
+def keep_only(instance: dg.DagsterInstance, days: Iterable[date]) -> None:
+    """Drop the partitions of other days: pruned ones, and those of a year that was set wrongly."""
+    gone = set(instance.get_dynamic_partitions(NAME)) - {day.isoformat() for day in days}
+    if gone and not is_busy(instance):
+        for key in gone:
+            instance.delete_dynamic_partition(NAME, key)
+
+
 def is_busy(instance: dg.DagsterInstance) -> bool:
     """Whether a run is waiting or under way."""
     status = dg.DagsterRunStatus

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import dagster as dg
+import duckdb
 from dagster_duckdb import DuckDBResource
 from pydantic import Field
 
@@ -49,8 +50,9 @@ class Pipeline:
     def new_warehouse(self) -> Iterator[Path]:
         """A DuckDB file with the window's tables, published if the block ends without an error."""
         with staging(self.home) as staged:
-            duckdb = DuckDBResource(database=str(staged), connection_config=duckdb_config())
-            with duckdb.get_connection() as connection, connection:
+            duckdb.connect(staged).close()  # on a full disk, the resource would retry for minutes
+            database = DuckDBResource(database=str(staged), connection_config=duckdb_config())
+            with database.get_connection() as connection, connection:
                 load_tables(connection, self.window)
                 stamp(connection, self.home, publication_of(self.window))
             yield staged

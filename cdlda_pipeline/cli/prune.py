@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         before = Days(home, home.settings)
         before.spool.prune(first)
         days, launch = Days(home, home.settings), dagster_layer("launch")
-        launch.forget_before(home, first)
+        launch.forget_before(days, first)
         if days.held():
             launch.materialize(days, days.held())
         else:

@@ -1,5 +1,7 @@
 """What the commands that change a home share: their turn, their progress bars and Dagster."""
 
+import atexit
+import gc
 import importlib
 import sys
 from collections.abc import Iterator
@@ -16,6 +18,10 @@ from ..report.text import terminal_safe
 
 def dagster_layer(module: str) -> ModuleType:
     """A module of the code location. The library knows it by name only."""
+    # Dagster, dbt and Great Expectations make millions of objects that live to the end. Searching
+    # them all for garbage, again and again and once more at exit, takes a quarter of a short run.
+    gc.set_threshold(2000, 10, 1000)
+    atexit.register(gc.freeze)
     return importlib.import_module(f"cdlda_assets.{module}")
 
 

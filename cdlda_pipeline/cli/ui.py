@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import socket
 import sys
 
@@ -43,6 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
     }
     tell(f"The UI for {home.path} will be at http://{HOST}:{arguments.port}. Ctrl-C stops it.")
     os.chdir(folder)  # Dagster would import from, and read a .env file in, the current folder
+    # A shell starts background jobs with SIGINT ignored, and Dagster would ignore SIGTERM too.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     python = [sys.executable, "-W", "ignore:Function `dev_command` is superseded"]
     dev = ["-m", "dagster", "dev", "-m", "cdlda_assets.definitions", "--log-level", "warning"]
     address = ["--host", HOST, "--port", str(arguments.port)]

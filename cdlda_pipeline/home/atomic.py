@@ -3,9 +3,10 @@
 import fcntl
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -13,7 +14,7 @@ from pathlib import Path
 def writing(target: Path) -> Iterator[Path]:
     """Give a temporary name for a file or folder, which takes the target's place on success."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+    temporary = _temporary_beside(target)
     try:
         yield temporary
         move_into_place(temporary, target)
@@ -41,10 +42,18 @@ def write_text(target: Path, text: str) -> None:
             temporary.write_text(text, "utf-8")
 
 
+def remove_abandoned(folder: Path) -> None:
+    """Delete what killed writers left here. A recent file may be a live one's, so it stays."""
+    for temporary in folder.glob(".*.tmp"):
+        with suppress(FileNotFoundError):
+            if time.time() - temporary.stat().st_mtime > 3600:
+                remove(temporary)
+
+
 def remove(path: Path) -> None:
     """Delete a file or a folder. Half a folder is never left under its own name."""
     if path.is_dir():
-        shutil.rmtree(path.rename(path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")))
+        shutil.rmtree(path.rename(_temporary_beside(path)))
     else:
         path.unlink(missing_ok=True)
 
@@ -64,3 +73,7 @@ def locked(path: Path, *, shared: bool = False, wait: bool = True) -> Iterator[b
         yield had
     finally:
         os.close(descriptor)
+
+
+def _temporary_beside(path: Path) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 from scipy import sparse
 
 from ..counts import Counts, round_messages
+from ..counts.matrix import check_span
 from ..ingest.spool import Piece
 from ..kernels import on_all_cores
 from ..settings import Settings
@@ -83,6 +84,7 @@ def join_days(
     end = days[-1].fact("start") + days[-1].fact("buckets") * seconds
     if span:
         start, end = max(start, span.start // seconds * seconds), min(end, span.stop)
+    check_span(start, end, seconds)
     room = sum(day.fact("cells") for day in days)
     values, indices = np.empty(room, np.int32), np.empty(room, np.int32)
     row_cells = np.zeros(-((start - end) // seconds), np.int64)

@@ -18,7 +18,7 @@ from ..settings import Settings
 from ..templates import find_shapes
 from .outputs import write_tables
 
-BATCH_ROWS = 250_000
+BATCH_ROWS = 500_000
 _RISING = ("line", "timestamp")
 
 

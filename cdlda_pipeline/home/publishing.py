@@ -13,7 +13,7 @@ from pathlib import Path
 import duckdb
 from pydantic import BaseModel
 
-from .atomic import move_into_place, remove
+from .atomic import move_into_place, remove, remove_abandoned
 from .check_log import blocking_failures
 from .days import Days
 from .dbt import project_version
@@ -132,3 +132,4 @@ def sweep(home: Home) -> None:
             if not any(folder.iterdir()) and date.fromisoformat(folder.name) not in days.pieces:
                 folder.rmdir()
         days.spool.sweep(keep)
+        remove_abandoned(home.path)

@@ -53,16 +53,17 @@ def attempts(instance):
 
 
 def freeze_in_a_step(instance, name, worker):
-    """Stop the worker. If it is in a step, and both have worked on days, say in which."""
+    """Once both have worked on days, stop this worker if it is in a step, and say in which."""
+    made = attempts(instance)
+    if len({step.worker for step in made if step.key.endswith("_messages")}) < 2:
+        return None
     processes = family(worker)
     for process in processes:
         process.suspend()
-    made = attempts(instance)
-    if len({step.worker for step in made if step.key.endswith("_messages")}) == 2:
-        for step in made:
-            stats = instance.get_run_step_stats(step.run, [step.key])
-            if step.worker == name and stats and stats[0].start_time and not stats[0].end_time:
-                return step
+    for step in (step for step in attempts(instance) if step.worker == name):
+        stats = instance.get_run_step_stats(step.run, [step.key])
+        if stats and stats[0].start_time and not stats[0].end_time:
+            return step
     for process in processes:
         process.resume()
     return None
@@ -91,7 +92,7 @@ def backfill(logs, redis_url, postgres_url, tmp_path_factory):
         }
         wait_for(lambda: all("ready" in (folder / name).read_text() for name in workers))
         command = stack.enter_context(Command("run", logs, "--home", home.path, "--json"))
-        interrupted = wait_for(lambda: freeze_in_a_step(instance, "two", workers["two"]), pause=0.1)
+        interrupted = wait_for(lambda: freeze_in_a_step(instance, "two", workers["two"]), 300, 0.2)
         kill(family(workers["two"]))
         outcome = command.wait()
         records = [(run, instance.all_logs(run.run_id)) for run in instance.get_runs()]

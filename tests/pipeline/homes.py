@@ -57,15 +57,19 @@ def write_days(folder, days=DAYS, planted=PLANTED):
     return folder
 
 
-def refit(home, logs, *pairs):
-    """What a run does, without Dagster and dbt."""
+def read_window(home, logs, *pairs):
     home.create()
     home.remember([str(logs)], load_settings(None, pairs, home.settings))
     read_files(home, files_present(home.inputs), home.settings)
     days = Days(home, home.settings)
     for day in days.pieces:
         days.templated(day).build()
-    window = Window(days)
+    return Window(days)
+
+
+def refit(home, logs, *pairs):
+    """What a run does, without Dagster and dbt."""
+    window = read_window(home, logs, *pairs)
     with staging(home) as staged:
         with duckdb.connect(staged) as connection:
             load_tables(connection, window)

@@ -40,7 +40,7 @@ def test_run_summary(first_run):
         "events": len(read_table(home, "events")),
         "occurrences": len(read_table(home, "event_occurrences")),
     }
-    assert "Warning:" not in outcome.errors
+    assert "Warning:" not in outcome.errors, "no library's warning reaches the user"
     assert not [file for file in home.path.rglob("*") if file.is_file() and is_pickle(file)]
 
 
@@ -50,11 +50,15 @@ def is_pickle(file):
 
 def test_occurrences_say_whether_they_were_seen_before(first_run):
     rows = [row for row in exported(first_run[0], "event_occurrences") if row["role"] == "incident"]
-    assert [(r["start"], r["end"][11:], r["top_source"], r["is_new"], r["previous_start"]) for r in rows] == [
+    seen = [
+        (row["start"], row["end"][11:], row["top_source"], row["is_new"], row["previous_start"])
+        for row in rows
+    ]
+    assert seen == [
         (f"{DAYS[0]}T10:00:00Z", "10:20:00Z", "edge1", "true", ""),
         (f"{DAYS[1]}T10:00:00Z", "10:20:00Z", "edge2", "true", ""),
         (f"{DAYS[3]}T10:00:00Z", "10:20:00Z", "edge1", "false", f"{DAYS[0]}T10:00:00Z"),
-    ]  # fmt: skip
+    ]
 
 
 @pytest.mark.parametrize("table", [*TABLES, "checks", "facts"])
@@ -111,7 +115,7 @@ def test_days_outlive_their_files_and_a_missing_day_blocks_nothing(home, tmp_pat
     cdlda("prune", "--before", DAYS[1], "--home", home.path)
     days = set(read_table(home, "messages")["timestamp"].dt.strftime("%F"))
     assert days == {*DAYS[1:], "2024-03-07"}
-    assert not [path for path in home.path.rglob(f"*{DAYS[0]}*")]
+    assert not list(home.path.rglob(f"*{DAYS[0]}*"))
     assert incidents(home)["start"].min().date() == date.fromisoformat(DAYS[1])
     status = cdlda("status", "--home", home.path).text
     assert f"Days held:     4 days: {DAYS[1]} to {DAYS[3]}, 2024-03-07" in status

@@ -39,7 +39,7 @@ def test_runs_killed_at_ten_moments(home, late_log, fresh_with_late):
         assert home.report_path.read_text().rstrip().endswith("</html>")
     cdlda("run", late_log, "--home", home.path)
     assert_same(without_event_ids(tables(home)), clean)
-    assert not list(home.path.rglob("*.tmp"))
+    assert not [*home.days_path.rglob("*.tmp"), *home.window_path.rglob("*.tmp")]
     with open_instance(home) as instance:
         assert not instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED]))
 

@@ -1,9 +1,19 @@
-"""What every run imports. The server that `command` forks from imports it once."""
+"""What every run imports and loads. The server that `command` forks from does so once."""
 
-import dagster_duckdb  # noqa: F401
-import dbt.adapters.duckdb
-import dbt.cli.main  # noqa: F401
-import great_expectations  # noqa: F401
-import matplotlib.figure  # noqa: F401
+import gc
+import tempfile
+from importlib import import_module
+from pathlib import Path
 
-import cdlda_pipeline.cli.demo  # noqa: F401
+from cdlda_pipeline.home import Home
+from tests.pipeline.homes import read_window, write_days
+
+for name in (
+    *("dbt.adapters.duckdb", "dbt.cli.main", "great_expectations", "matplotlib.figure"),
+    *("cdlda_assets.launch", "cdlda_pipeline.cli.demo"),
+):
+    import_module(name)
+
+with tempfile.TemporaryDirectory() as folder:  # this loads the compiled kernels
+    read_window(Home(Path(folder, "home")), write_days(Path(folder, "logs"))).results.build()
+gc.freeze()
