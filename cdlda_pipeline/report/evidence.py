@@ -47,9 +47,9 @@ frequent as (
         <= {_TYPICAL_LINES}
 ),
 picks as (
-    select 1 as part, 'First lines' as title, pick from numbered where place <= {_FIRST_LINES}
+    select 2 as part, 'First lines' as title, pick from numbered where place <= {_FIRST_LINES}
     union all
-    select 2, 'Most severe line', arg_min(pick, (severity, not trouble, place))
+    select 1, 'Most severe line', arg_min(pick, (severity, not trouble, place))
     from numbered join worded using (template)
     where severity is not null or trouble group by occurrence_id
     union all

@@ -68,12 +68,13 @@ def visit_every_view(page):
 def test_from_the_list_to_raw_lines_and_the_event(opened):
     with opened(make_warehouse()) as page:
         expect(page.locator("h1:visible")).to_have_text("213 lines came down to 3 incidents")
-        expect(labels(page)).to_have_text(
-            ["BGP down on edge2", "BGP down on edge2 new", "Fan failed new"]
-        )
+        expect(labels(page)).to_have_text(["BGP down on edge2"] * 2 + ["Fan failed"])
+        marks = [row.locator(".new").count() for row in page.locator("#list li").all()]
+        assert marks == [0, 1, 1]
         labels(page).first.click()
         assert page.url.endswith(SECOND_FAULT)
-        first = page.locator(".lines li:visible").first
+        severest, first, *_ = page.locator(".lines li:visible").all()
+        expect(severest).to_contain_text("%LINK-3-UPDOWN")
         expect(first).to_contain_text("net.log:106")
         expect(first).to_contain_text("Mar 01 05:00:03 edge1 %BGP-5-ADJCHANGE: neighbor 106 Down")
         expect(page.locator("tr:visible")).to_contain_text(["edge1", "edge2"])
@@ -124,6 +125,9 @@ def test_the_timeline_folds_routine_zooms_and_leads_to_an_incident(opened):
         page.mouse.down()
         page.mouse.up()
         expect(page.locator(SECOND_FAULT)).to_be_visible()
+        page.go_back()
+        page.locator("#timeline-chart .nsewdrag").first.dblclick(position={"x": 5, "y": 5})
+        expect(labels(page)).to_have_count(3)
 
 
 def test_a_link_opens_one_incident_even_without_scripts(opened):

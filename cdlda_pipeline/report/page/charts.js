@@ -9,9 +9,18 @@ const UNITS = { day: DAY, hour: 3600, minute: 60, second: 1 };
 const ROUND_SECONDS = [1, 10, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, DAY, 7 * DAY];
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const clip = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
-const secondsOf = (plotted) => Date.parse(`${plotted.replace(" ", "T")}Z`.replace(/^(.{10})Z/, "$1")) / 1000;
+const spoken = (seconds) => stamp(seconds).replace("T", " ");
+const secondsOf = (plotted) =>
+  Date.parse(plotted.includes(" ") ? `${plotted.replace(" ", "T")}Z` : plotted) / 1000;
 
-const steady = data.steady.map((event) => ({ event, anchor: `event-${event}`, start: data.start, end: data.end, sources: [] }));
+// Background has no occurrences: it is always on.
+const steady = data.steady.map((event) => ({
+  event,
+  anchor: `event-${event}`,
+  start: data.start,
+  end: data.end,
+  sources: [],
+}));
 
 // Plotly reads tags and entities in any text that it is given.
 const inert = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -44,13 +53,18 @@ function lanesOf(occurrences) {
   const all = [...lanes.values()];
   if (all.length <= MOST_LANES) return all;
   const rest = all.splice(MOST_LANES - 1);
-  return [...all, { label: `${rest.length} other events`, members: rest.flatMap((lane) => lane.members), shared: true }];
+  const members = rest.flatMap((lane) => lane.members);
+  return [...all, { label: `${rest.length} other events`, members, shared: true }];
 }
 
 function laneTrace(lanes) {
-  const marks = lanes.flatMap((lane, at) => lane.members.map((each) => ({ ...each, lane: at, shared: lane.shared })));
-  const tones = { incident: colour("incident"), new: colour("new"), quiet: colour("quiet") };
-  const colours = marks.map((each) => tones[each.shared || !rows.has(each.anchor) ? "quiet" : each.new ? "new" : "incident"]);
+  const marks = lanes.flatMap(({ members, shared }, lane) =>
+    members.map((each) => ({ ...each, lane, shared })),
+  );
+  const [quiet, first, again] = ["quiet", "new", "incident"].map(colour);
+  const colours = marks.map((each) =>
+    each.shared || !rows.has(each.anchor) ? quiet : each.new ? first : again,
+  );
   return {
     type: "bar",
     orientation: "h",
@@ -64,7 +78,7 @@ function laneTrace(lanes) {
     customdata: marks.map((each) => each.anchor),
     hoverinfo: "text",
     hovertext: marks.map(
-      (each) => `${inert(clip(data.labels[each.event], 60))}<br>${stamp(each.start).replace("T", " ")}`,
+      (each) => `${inert(clip(data.labels[each.event], 60))}<br>${spoken(each.start)}`,
     ),
   };
 }
@@ -103,7 +117,9 @@ function fitted(text, pixels) {
   const letters = Math.floor((text.length * pixels) / ruler.measureText(text).width);
   if (!(letters < text.length)) return text;
   const tail = Math.floor(letters * 0.42);
-  return `${text.slice(0, letters - tail - 6)}…${text.slice(-tail)}`.replace(/ ?…[… ]*/g, " … ");
+  const start = text.slice(0, letters - tail - 6);
+  const end = text.slice(-tail).replace(/^\S* /, "");
+  return `${start}…${end}`.replace(/ ?…[… ]*/g, " … ");
 }
 
 function caption(text, place) {
@@ -123,7 +139,7 @@ function drawTimeline(chart) {
   plot(chart, [volumeTrace(volume), laneTrace(lanes)], {
     height: height + 52,
     margin: { l: 42, r: 16, t: 8, b: 44 },
-    xaxis: axis({ type: "date", range: [stamp(period[0] - slack), stamp(period[1] + slack)], showgrid: false }),
+    xaxis: axis({ type: "date", range: [period[0] - slack, period[1] + slack].map(stamp), showgrid: false }),
     yaxis: axis({ domain: [0, VOLUME_PIXELS / height], fixedrange: true, rangemode: "tozero", nticks: 4 }),
     yaxis2: axis({
       domain: [Math.min((VOLUME_PIXELS + 24) / height, 0.99), 1],
@@ -136,7 +152,7 @@ function drawTimeline(chart) {
     }),
     annotations: [
       ...names.map((name, at) => caption(name, { yref: "y2", y: at + 0.28, font })),
-      caption(`Messages per ${volume.name}`, { yref: "paper", y: VOLUME_PIXELS / height, yanchor: "bottom" }),
+      caption(`Messages per ${volume.name}`, { yref: "y domain", y: 1, yanchor: "bottom" }),
     ],
   });
   chart.removeAllListeners();
@@ -155,7 +171,7 @@ function drawActivity(chart) {
   const names = types.map((name) => inert(clip(name, 110)));
   for (const [row, column, messages] of cells) {
     strengths[row][column] = Math.log10(messages);
-    hints[row][column] = `${names[row]}<br>${messages} from ${stamp(start + column * step).replace("T", " ")}`;
+    hints[row][column] = `${names[row]}<br>${messages} from ${spoken(start + column * step)}`;
   }
   const picture = {
     type: "heatmap",
@@ -186,7 +202,8 @@ function drawActivity(chart) {
 
 function drawLikelihood(chart) {
   const column = (name) => data.likelihood.map((score) => score[name]);
-  const chosen = data.likelihood.find((score) => score.selected);
+  const chosen = data.likelihood.filter((score) => score.selected);
+  const arrow = { text: "chosen", ax: 0, ay: 36, arrowcolor: colour("soft") };
   const curve = {
     x: column("k"),
     y: column("mean"),
@@ -199,7 +216,7 @@ function drawLikelihood(chart) {
     margin: { l: 64, r: 16, t: 16, b: 44 },
     xaxis: axis({ title: { text: "K" }, dtick: Math.ceil(curve.x.length / 10), fixedrange: true }),
     yaxis: axis({ title: { text: "Log-likelihood per message" }, fixedrange: true }),
-    annotations: chosen ? [{ x: chosen.k, y: chosen.mean, text: "chosen", ax: 0, ay: 36, arrowcolor: colour("soft") }] : [],
+    annotations: chosen.map((score) => ({ x: score.k, y: score.mean, ...arrow })),
   });
 }
 

@@ -45,7 +45,8 @@ function matching(occurrences) {
 function showList() {
   const [from, to] = [timeIn(fields.from, -Infinity), timeIn(fields.to, Infinity)];
   const found = matching(incidents).filter((each) => each.end > from && each.start < to);
-  const shown = found.sort(orders[fields.order.value]).slice(0, room);
+  const fitting = found.length > room * 1.5 ? room : found.length; // no button for a mere few
+  const shown = found.sort(orders[fields.order.value]).slice(0, fitting);
   byId("list").replaceChildren(...shown.map((each) => rows.get(each.anchor)));
   byId("list").hidden = !shown.length;
   byId("more").hidden = shown.length === found.length;
