@@ -1,14 +1,28 @@
-"""The whole method without Dagster or a home: messages in, events out."""
+"""The whole method without Dagster or a home: files to messages, and messages to events."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
-from .changepoints import find_change_points
-from .counts import Counts
-from .events import find_occurrences
+from .counts import Counts, round_messages
+from .errors import InputError
+from .ingest import find_files, read_file
+from .ingest.records import MESSAGE_SCHEMA, REJECT_SCHEMA
+from .ingest.spool_identity import distinct_files
 from .settings import Settings
-from .topics import build_corpus, episode_table, fit_model, plan_models, score_table, select_model
+from .templates import add_templates, is_muted
+
+
+@dataclass(frozen=True)
+class Logs:
+    """The `messages` and `rejects` tables of some files, and `notes` on what was assumed."""
+
+    messages: pd.DataFrame
+    rejects: pd.DataFrame
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -23,19 +37,67 @@ class Result:
     event_occurrences: pd.DataFrame
 
 
+def read_logs(paths: str | Path | Sequence[str | Path], settings: Settings | None = None) -> Logs:
+    """Read files, folders or globs into memory."""
+    settings = settings or Settings()
+    found = find_files([paths] if isinstance(paths, str | Path) else paths)
+    chunks = [
+        (str(file), chunk)
+        for file in distinct_files(found, settings.input)
+        for chunk in read_file(file, settings.input)
+    ]
+    messages = _stack([(file, chunk.messages) for file, chunk in chunks], MESSAGE_SCHEMA)
+    return Logs(
+        add_templates(messages, settings),
+        _stack([(file, chunk.rejects) for file, chunk in chunks], REJECT_SCHEMA),
+        tuple(f"{file}: {note}" for file, chunk in chunks for note in chunk.notes),
+    )
+
+
+def find_events(messages: pd.DataFrame, settings: Settings | None = None) -> Result:
+    """Find the events in a frame with `timestamp`, `source`, and `template` or else `text`.
+
+    `kind`, `count` and `severity` are used if they are there. Times without a zone are in UTC.
+    """
+    settings = settings or Settings()
+    needed = ["timestamp", "source", "template" if "template" in messages else "text"]
+    for column in needed:
+        if column not in messages or messages[column].isna().any():
+            raise InputError(f"Every message needs a value in the column `{column}`.")
+    messages = messages.astype(dict.fromkeys(needed[1:], str))
+    if "template" not in messages:
+        kind, count = messages.get("kind", "syslog"), messages.get("count", 1)
+        messages = add_templates(messages.assign(kind=kind, count=count), settings)
+    heard = messages[~is_muted(messages, settings)]
+    if heard.empty:
+        raise InputError("There are no messages, or all of them are muted.")
+    return analyse_counts(round_messages(heard, settings.bucket_seconds), settings)
+
+
 def analyse_counts(counts: Counts, settings: Settings) -> Result:
     """Run every stage after rounding."""
-    change_points = find_change_points(counts, settings)
-    corpus = build_corpus(counts, change_points)
-    plan = plan_models(counts, corpus, settings)
-    models = [fit_model(corpus, plan, k, settings) for k in plan.ks]
-    selected = select_model(models)
-    findings = find_occurrences(counts, corpus, selected, settings)
+    # Every command imports this module, and these stages take a second to load.
+    from . import changepoints, events, topics
+
+    change_points = changepoints.find_change_points(counts, settings)
+    corpus = topics.build_corpus(counts, change_points)
+    plan = topics.plan_models(counts, corpus, settings)
+    models = [topics.fit_model(corpus, plan, k, settings) for k in plan.ks]
+    selected = topics.select_model(models)
+    findings = events.find_occurrences(counts, corpus, selected, settings)
     return Result(
         change_points,
-        episode_table(counts, corpus),
-        score_table(models, selected),
+        topics.episode_table(counts, corpus),
+        topics.score_table(models, selected),
         findings.events,
         findings.signatures,
         findings.occurrences,
     )
+
+
+def _stack(tables: Sequence[tuple[str, pa.Table]], schema: pa.Schema) -> pd.DataFrame:
+    named = [
+        table.append_column("file", pa.repeat(file, len(table)))
+        for file, table in [("", schema.empty_table()), *tables]
+    ]
+    return pa.concat_tables(named).to_pandas()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -20,15 +20,16 @@ def kernel(function: _Function) -> _Function:
 
     Left alone, numba would write its cache beside the source, into site-packages.
     """
-    chosen = numba.config.CACHE_DIR
+    config: Any = numba.config  # its settings are made at run time
+    chosen = config.CACHE_DIR
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    numba.config.CACHE_DIR = chosen or str(cache / "cdlda" / "numba")
+    config.CACHE_DIR = chosen or str(cache / "cdlda" / "numba")
     try:
         return cast(_Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
     except RuntimeError:  # no folder is writable
         return cast(_Function, numba.njit(function, nogil=True, error_model="numpy"))
     finally:
-        numba.config.CACHE_DIR = chosen
+        config.CACHE_DIR = chosen
 
 
 def on_all_cores(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:

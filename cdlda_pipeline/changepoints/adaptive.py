@@ -13,6 +13,7 @@ from .seeded import find_splits
 
 _WIDTHS = (1, 2, 8, 32, 128)
 _SPIKE_BUCKETS = 2
+_RIM_BUCKETS = 8
 
 
 def adaptive_splits(counts: Counts, groups: Sequence[np.ndarray] = ()) -> dict[int, float]:
@@ -34,8 +35,14 @@ def adaptive_splits(counts: Counts, groups: Sequence[np.ndarray] = ()) -> dict[i
         part: sparse.csr_array = matrix if types is None else matrix[:, types]
         dispersion = noise.dispersion if types is None else noise.dispersion[types]
         splits = find_splits(part, dispersion, rarity, splits)
-    # One split is a weak test for a spike, which needs two.
-    for burst in bursts:
-        if burst.end - burst.start <= _SPIKE_BUCKETS:
-            splits = {burst.start: burst.evidence, burst.end: burst.evidence} | splits
-    return splits
+    # One split is a weak test for a spike, which needs two. The rim of a long burst is no spike.
+    long = np.zeros(counts.n_buckets, bool)
+    edges: dict[int, float] = {}
+    for burst in sorted(bursts, key=lambda burst: burst.start - burst.end):
+        if burst.end - burst.start > _SPIKE_BUCKETS:
+            long[max(burst.start - _RIM_BUCKETS, 0) : burst.end + _RIM_BUCKETS] = True
+        elif not long[burst.start]:
+            for edge in (burst.start, burst.end):
+                if edges.pop(edge, None) is None:  # two spikes that touch are one
+                    edges[edge] = burst.evidence
+    return edges | splits

@@ -57,7 +57,7 @@ def find_bursts(
             (matrix.indptr[starts], matrix.indptr[ends], matrix.indices, matrix.data),
             inside / (usual.exposure - inside),
             usual.totals + UNSEEN,
-            (noise.dispersion, noise.source, noise.type_cost, noise.source_cost),
+            noise.arrays,
         )
         # Among thousands of sources a few pass their cost by chance in every interval.
         by_chance = 3 * np.quantile(evidence, 0.25) if len(evidence) else 0.0

@@ -62,7 +62,7 @@ def _count_gains(
 
 @kernel
 def surprise(count: float, expected: float, dispersion: float, least: float) -> float:
-    """The log-likelihood ratio of a count's own rate to the expected one; 0 if not above `least`."""
+    """The log-likelihood ratio of a count's own rate to the expected; 0 up to `least`."""
     low = TOLERANCE * expected
     if count <= low or (count - low) ** 2 <= 2 * least * low:  # a bound that needs no logarithm
         return 0.0
@@ -79,9 +79,8 @@ def row_evidence(
     Returns each row's evidence: the sum of its surprises, less the cost of naming their types and
     sources. Then each cell's surprise, and whether the cell is named.
     """
-    arrays = counts.indptr.astype(np.int64), counts.indices.astype(np.int64)
-    costs = noise.dispersion, noise.source, noise.type_cost, noise.source_cost
-    return _row_evidence(*arrays, counts.data.astype(np.float64), expected, *costs)
+    indptr, types = counts.indptr.astype(np.int64), counts.indices.astype(np.int64)
+    return _row_evidence(indptr, types, counts.data.astype(np.float64), expected, noise.arrays)
 
 
 def weigh(
@@ -108,11 +107,9 @@ def _row_evidence(
     types: np.ndarray,
     counts: np.ndarray,
     expected: np.ndarray,
-    dispersion: np.ndarray,
-    source: np.ndarray,
-    type_cost: np.ndarray,
-    source_cost: float,
+    noise: tuple[np.ndarray, np.ndarray, np.ndarray, float],
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    dispersion, source, type_cost, source_cost = noise
     evidence = np.zeros(len(indptr) - 1)
     surprises = np.zeros(len(types))
     named = np.zeros(len(types), np.bool_)

@@ -29,6 +29,11 @@ class Noise:
     type_cost: np.ndarray
     source_cost: float
 
+    @property
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+        """The fields, in the form that a kernel takes."""
+        return self.dispersion, self.source, self.type_cost, self.source_cost
+
     def of(self, types: np.ndarray) -> "Noise":
         """The entries of these types."""
         entries = self.dispersion[types], self.source[types], self.type_cost[types]
@@ -41,7 +46,7 @@ def measure_noise(counts: Counts) -> Noise:
     arrays = matrix.indptr, matrix.indices, matrix.data
     # Noise comes type by type. Where many types speak at once, something is happening.
     speaking = np.diff(matrix.indptr)
-    calm = np.flatnonzero(speaking <= 3 * np.median(speaking if len(speaking) else 0) + 4)
+    calm = np.flatnonzero(speaking <= 3 * np.median(speaking if len(speaking) else 0) + 3)
     peaks = _peaks(*arrays, calm, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
     cells, whole, trimmed = _dispersions(*arrays, calm, np.maximum(peaks, 1.0))
     reliable = whole[cells >= _RELIABLE_CELLS]

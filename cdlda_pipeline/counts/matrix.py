@@ -6,6 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..errors import InputError
+
+_MOST_BUCKETS = 6_000_000  # eleven years of minutes
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -42,3 +46,14 @@ class Counts:
         first = min(max(first, 0), self.n_buckets)
         start = self.start + first * self.bucket_seconds
         return Counts(start, self.bucket_seconds, self.matrix[first : max(first, end)], self.types)
+
+
+def check_span(start: int, end: int, bucket_seconds: int) -> None:
+    """Refuse a window, in seconds after the epoch, whose empty buckets would fill the memory."""
+    if (end - start) // bucket_seconds > _MOST_BUCKETS:
+        first, last = np.array([start, end - 1], "datetime64[s]").astype("datetime64[D]")
+        raise InputError(
+            f"The messages run from {first} to {last}: more than {_MOST_BUCKETS:,} time buckets. "
+            "If a file's dates are wrong, set input.year or input.time_origin for it, or skip it. "
+            "Otherwise set window.days, or a longer rounding."
+        )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .matrix import Counts
+from .matrix import Counts, check_span
 
 
 def round_messages(messages: pd.DataFrame, bucket_seconds: int = 60) -> Counts:
@@ -14,6 +14,7 @@ def round_messages(messages: pd.DataFrame, bucket_seconds: int = 60) -> Counts:
     """
     bucket = pd.DatetimeIndex(messages["timestamp"]).as_unit("s").asi8 // bucket_seconds
     first, last = (int(bucket.min()), int(bucket.max())) if len(bucket) else (0, -1)
+    check_span(first * bucket_seconds, (last + 1) * bucket_seconds, bucket_seconds)
     by_type = messages.assign(severity=messages.get("severity", np.nan)).groupby(
         ["source", "template"], observed=True
     )

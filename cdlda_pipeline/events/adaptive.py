@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from ..changepoints.evidence import UNSEEN, weigh
+from ..changepoints.evidence import UNSEEN, surprise, weigh
 from ..counts import Counts
 from ..settings import Settings
 from ..topics import Model
@@ -15,7 +16,14 @@ from ..topics.background import Background
 from ..topics.growth import SAME_EVENT
 from .clock import follows_clock
 from .findings import Event, Occurrence, Signature, pool
-from .leftovers import burst_signatures, clock_signatures, distinct, trouble_signatures, unclaimed
+from .leftovers import (
+    MANY_SOURCES,
+    burst_signatures,
+    clock_signatures,
+    distinct,
+    trouble_signatures,
+    unclaimed,
+)
 from .meaning import read_meaning
 from .phases import join_phases
 from .roles import role_of
@@ -147,5 +155,14 @@ def _stands_out(
     expected = background.rates[signature.types] * _exposure(occurrences, background)
     messages = signature.probabilities * sum(each.messages.sum() for each in occurrences)
     evidence = weigh(messages + expected, expected, background.noise.of(signature.types))[0]
+    # A template from many sources at once is named once, not source by source.
+    template, names = pd.factorize(counts.types["template"])
+    for each in np.flatnonzero(np.bincount(template[signature.types]) >= MANY_SOURCES):
+        usual = background.rates[template == each].sum() * _exposure(occurrences, background)
+        excess = messages[template[signature.types] == each].sum()
+        spread = background.noise.dispersion[template == each].mean()
+        evidence = max(
+            evidence, surprise(usual + excess, usual, spread, 0.0) - math.log(len(names))
+        )
     repeats = (len(occurrences) - 1) * math.log(counts.n_buckets / len(occurrences))
     return evidence > least + repeats / 2

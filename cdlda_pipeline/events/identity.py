@@ -21,29 +21,10 @@ def signature_overlaps(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
 def match_signatures(new: pd.DataFrame, old: pd.DataFrame) -> dict[int, int]:
     """Map new event ids, one to one, to the old ones that have much the same signature."""
-    overlaps = signature_overlaps(new, align_templates(old, new["template"]))
+    overlaps = signature_overlaps(new, old)
     close = overlaps.where(overlaps > _LEAST_OVERLAP, 0.0)
     return {
         int(close.index[row]): int(close.columns[column])
         for row, column in zip(*linear_sum_assignment(close, maximize=True), strict=True)
         if close.iat[row, column]
     }
-
-
-def align_templates(signatures: pd.DataFrame, templates: pd.Series) -> pd.DataFrame:
-    """Spell the signatures' templates as `templates` do.
-
-    More logs can show that a word is a variable, which renames a template.
-    """
-    current = set(templates)
-    gone = set(signatures["template"]) - current
-    general = [(t, t.split()) for t in sorted(current - set(signatures["template"])) if "<*>" in t]
-    renamed = {
-        old: new
-        for old, words in ((old, old.split()) for old in gone)
-        for new, pattern in general
-        if len(words) == len(pattern)
-        and all(a == b or "<*>" in b for a, b in zip(words, pattern, strict=True))
-    }
-    aligned = signatures.assign(template=signatures["template"].map(lambda t: renamed.get(t, t)))
-    return aligned.groupby(["event_id", "source", "template"], as_index=False)["probability"].sum()

@@ -9,7 +9,7 @@ import pandas as pd
 from .findings import Event
 from .meaning import read_meaning
 
-_WIDTH = 64
+_WIDTH = 72
 _LEADING_TYPES = 500
 _NAMED_SOURCES = 3
 _MANY_TEMPLATES = 30
@@ -17,6 +17,7 @@ _MANY_TEMPLATES = 30
 _PREAMBLE = re.compile(
     r"^.*?%(?=[A-Z]\w*-)|^(\S+ )?(DEBUG|INFO|WARN|WARNING|ERROR) \S+ *(\[.*?\] )?"
 )
+_DANGLING = re.compile(r"([\s,:(…-]|\b(?:a|at|after|by|for|from|in|of|on|or|the|to|with)\b)+$")
 _VARIABLES = re.compile(r"\S*<\*>\S*(\s+\S*<\*>\S*)*")
 
 
@@ -27,6 +28,8 @@ def label_event(event: Event, types: pd.DataFrame) -> str:
     named = sources.iloc[:_NAMED_SOURCES]
     named = named[named > 0.6 * named.iloc[0]]
     more = f" +{len(sources) - len(named)}" if len(sources) > len(named) else ""
+    # The named sources' own words, rather than their neighbours' echo.
+    rows["share"] *= np.where(rows["source"].isin(named.index), 1, 0.2)
     return f"{_what(rows.nlargest(_LEADING_TYPES, 'share'))} on {', '.join(named.index)}{more}"
 
 
@@ -54,4 +57,4 @@ def _phrase(template: str) -> str:
         return template[:_WIDTH] if "<*>" in template else f"alarm {template[:_WIDTH]}"
     text = _PREAMBLE.sub("", template).replace("[<*>]:", ":").replace(" : ", ": ")
     text = textwrap.shorten(_VARIABLES.sub("…", text), _WIDTH, placeholder=" …")
-    return text.strip(" …").rstrip(",:") or "…"
+    return _DANGLING.sub("", text).strip(" …") or "…"

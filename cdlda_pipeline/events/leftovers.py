@@ -20,7 +20,7 @@ _WIDTHS = (1, 2, 4, 16, 64, 256)
 _MOST_SIGNATURES = 200
 _CLOCKS = ((3600, 60), (86_400, 600))  # seconds of a period, and of a slot in it
 _LEAST_CYCLES = 6
-_LEAST_SOURCES = 5
+MANY_SOURCES = 5
 _SILENT_SECONDS = 2 * 86_400
 _RARE_TROUBLE = 0.2  # share of buckets
 
@@ -65,7 +65,9 @@ def trouble_signatures(
         return [], background
     matrix = rest.matrix * grave.astype(np.int32)
     usual = Usual(matrix.sum(axis=0), rest.n_buckets + silent, background.level)
-    signatures = distinct(_of_bursts(matrix.tocsr(), usual, background.noise, _WIDTHS[:3], least))
+    # These are only candidates, and one that recurs gathers its evidence from all its occurrences.
+    bursts = _of_bursts(matrix.tocsr(), usual, background.noise, _WIDTHS[:3], 0.6 * least)
+    signatures = distinct(bursts)
     rates = background.rates.copy()
     for signature in signatures:
         rates[signature.types] = background.rates[signature.types] * rest.n_buckets / usual.exposure
@@ -73,7 +75,7 @@ def trouble_signatures(
 
 
 def clock_signatures(rest: Counts, background: Background, least: float) -> list[Signature]:
-    """A signature for each burst that shows when all hours, or all days, are laid over each other."""
+    """A signature for each burst that shows when all hours, or all days, are overlaid."""
     seconds = rest.start + np.arange(rest.n_buckets) * rest.bucket_seconds
     found = []
     for period, slot in _CLOCKS:
@@ -106,7 +108,7 @@ def _network_wide(rest: Counts, usual: Usual, least: float) -> Iterator[Signatur
         logged = rest.matrix[burst.start : burst.end].sum(axis=0)
         excess = logged - usual.expected(burst.start, burst.end, logged)
         members = _excess(summed.matrix, overall, noise, burst)[1][template] & (excess > UNSEEN)
-        if rest.types["source"][members].nunique() >= _LEAST_SOURCES:
+        if rest.types["source"][members].nunique() >= MANY_SOURCES:
             yield Signature.of(np.flatnonzero(members), excess[members])
 
 

@@ -13,8 +13,9 @@ _TROUBLE = re.compile(
     r"|reset|restart\w*|reboot\w*|raised|removed|cannot|unable"
 )
 _RECOVERY = re.compile(
-    r"(adj|nbr|link|if)?up|clear(ed)?|restored?|recover\w*|resumed?|established|inserted|ready|full"
+    r"(adj|nbr|link|if)?up|cleared|restored?|recover\w*|resumed?|established|inserted|ready|full"
 )
+_ALARM_CLEAR = re.compile(r"(?i)(?<=alarm).?clear(?!ed)|clear$")  # elsewhere, it is a command
 _NAMES_BOTH = {"updown"}
 _RESTART = {"restart", "restarted", "reboot", "rebooted", "coldstart"}
 _ERROR, _INFORMATIONAL = 3, 6
@@ -42,12 +43,13 @@ def read_meaning(types: pd.DataFrame) -> Meaning:
     words = np.empty(len(templates), object)
     trouble, recovery = np.zeros(len(templates), int), np.zeros(len(templates), bool)
     for index, text in enumerate(templates):
+        text = _ALARM_CLEAR.sub(" cleared ", text)
         found = [w for word in _WORD.findall(text) if (w := word.lower()) not in _NAMES_BOTH]
         bad = [i for i, word in enumerate(found) if _TROUBLE.fullmatch(word)]
         good = [i for i, word in enumerate(found) if _RECOVERY.fullmatch(word)]
         # "From down to up" and "loss of signal cleared" end on what holds now.
         recovery[index] = max(good, default=-1) > max(bad, default=-1)
-        trouble[index] = 0 if recovery[index] else len(bad)
+        trouble[index] = 0 if recovery[index] else len({found[i] for i in bad})
         words[index] = frozenset(found)
     severity = types["severity"].to_numpy()
     graded = ((severity >= 0) & (severity < _INFORMATIONAL)).any()

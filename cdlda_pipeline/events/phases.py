@@ -137,16 +137,15 @@ def _recoveries(
             earlier = phases[i]
             if earlier.start < recovery.start - reach:
                 break
-            if min(
-                earlier.sources.share_on(recovery.sources),
-                recovery.sources.share_on(earlier.sources),
-            ) > 0.75 and _alike(earlier, recovery, meaning):
-                if not earlier.recovers:
-                    yield i, j
-                    break
+            if not earlier.recovers and _undoes(recovery, earlier, meaning):
+                yield i, j
+                break
 
 
-def _alike(earlier: _Phase, recovery: _Phase, meaning: Meaning) -> bool:
+def _undoes(recovery: _Phase, earlier: _Phase, meaning: Meaning) -> bool:
+    down, up = earlier.sources, recovery.sources
+    if min(down.share_on(up), up.share_on(down)) <= 0.75:
+        return False
     said = frozenset().union(*meaning.words[earlier.mix.types])
     echoed = [len(words & said) / max(len(words), 1) for words in meaning.words[recovery.mix.types]]
     return bool(recovery.mix.probabilities @ echoed > 0.5)
@@ -157,12 +156,18 @@ def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:
     events: list[tuple[Signature, list[Occurrence]]] = []
     for group in sorted(groups, key=lambda group: -sum(each.messages.sum() for each in group)):
         signature = pool(group)
-        overlaps = [signature.overlap(other) for other, _ in events]
+        overlaps = [_likeness(signature, other) for other, _ in events]
         if max(overlaps, default=0) > _SAME_EVENT:
             events[int(np.argmax(overlaps))][1].extend(group)
         else:
             events.append((signature, group))
     return [occurrences for _, occurrences in events]
+
+
+def _likeness(one: Signature, other: Signature) -> float:
+    """A fault is the same one with a phase more or less, such as a boot with no shutdown."""
+    contained = max(one.share_on(other), other.share_on(one)) > 0.95
+    return one.overlap(other) + 0.2 * contained
 
 
 def _join_repeats(occurrences: list[Occurrence], counts: Counts) -> list[Occurrence]:

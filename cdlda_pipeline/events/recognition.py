@@ -13,7 +13,7 @@ from ..settings import Settings
 from ..topics.background import Background
 from .adaptive import least_nats
 from .findings import Event, Findings, Signature
-from .identity import align_templates
+from .identity import signature_overlaps
 from .leftovers import burst_signatures, unclaimed
 from .meaning import read_meaning
 from .phases import join_phases
@@ -38,12 +38,14 @@ def recognize(
     `event_id`, `role` and `label`; the bursts become events with higher ids.
     """
     # The steady chatter is in `background`; as a signature it would claim every small rise.
-    chatter = roles.loc[roles["role"] == "background", "event_id"]
-    breadth = signatures.groupby("event_id")["source"].transform("size")
-    signatures = signatures[
-        ~(signatures["event_id"].isin(chatter) & (breadth > len(background) / 2))
+    chatter = background.assign(
+        event_id=0, probability=background["rate_per_minute"] / background["rate_per_minute"].sum()
+    )
+    likeness = signature_overlaps(signatures, chatter).max(axis=1)
+    steady = roles["event_id"][
+        (roles["role"] == "background") & (roles["event_id"].map(likeness) > 0.6)
     ]
-    signatures = align_templates(signatures, counts.types["template"])
+    signatures = signatures[~signatures["event_id"].isin(steady)]
     counts = _with_types(counts, pd.concat([background[_TYPE], signatures[_TYPE]]))
     usual, least = _stored_background(counts, background), least_nats(counts, settings)
     columns = signatures.merge(counts.types.reset_index(names="column"), on=_TYPE)

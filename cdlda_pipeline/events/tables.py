@@ -58,7 +58,8 @@ def tabulate(
                 round(each.strength, 3),
             )
         )
-    summaries, signatures = [], []
+    summaries = []
+    signatures: list[tuple] = []
     for number, event in events.items():
         label = label_event(event, counts.types)
         summaries.append((number, event.role, label, messages[number]))
@@ -83,7 +84,7 @@ def _rank_sources(occurrence: Occurrence, sources: np.ndarray) -> list[tuple[str
     messages = np.bincount(places, occurrence.messages)
     firsts = np.full(len(names), occurrence.end - 1)
     np.minimum.at(firsts, places, occurrence.first_buckets)
-    order = np.lexsort((firsts, -messages.round(1)))[: max(np.count_nonzero(messages > 0.5), 1)]
+    order = np.lexsort((firsts, -messages.round(1)))[: max(int((messages > 0.5).sum()), 1)]
     return [
         (names[i], max(round(messages[i]), 1), rank, firsts[i]) for rank, i in enumerate(order, 1)
     ]

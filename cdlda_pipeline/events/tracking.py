@@ -89,6 +89,8 @@ class _Cells:
 class _Track:
     """One signature: its spans, the cells that are `on` in them, and its `own` mean in each."""
 
+    own: np.ndarray
+
     def __init__(self, cells: _Cells, signature: Signature, least: float) -> None:
         self._cells, self._signature, self._least = cells, signature, least
         self._all = cells.of(signature.types)

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
+from ..events.identity import signature_overlaps
+
 _MNEMONIC = re.compile(r"%([A-Z0-9_]+-\d-[A-Z0-9_]+)")
 _MOST_DISTANCE = 0.5
 _LEAST_OVERLAP = 0.5
@@ -103,13 +105,9 @@ def score(
 
 def _distances(true: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     names = [m[1] if (m := _MNEMONIC.search(text)) else text for text in found["template"]]
-    named = found.assign(name=pd.Series(names, index=found.index, dtype=str))
-    named = named.groupby(["event_id", "source", "name"], as_index=False)["probability"].sum()
-    both = true.merge(named, on=["source", "name"])
-    both["common"] = np.minimum(both["probability_x"], both["probability_y"])
-    common = both.pivot_table("common", "event_id_x", "event_id_y", "sum", fill_value=0.0)
-    ids = {"index": true["event_id"].unique(), "columns": found["event_id"].unique()}
-    return 1 - common.reindex(**ids, fill_value=0.0).astype(float)
+    named = found.assign(template=pd.Series(names, index=found.index, dtype=str))
+    named = named.groupby(["event_id", "source", "template"], as_index=False)["probability"].sum()
+    return 1 - signature_overlaps(true.rename(columns={"name": "template"}), named)
 
 
 def _overlapping(true: pd.DataFrame, found: pd.DataFrame) -> int:

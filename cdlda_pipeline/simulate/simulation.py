@@ -52,7 +52,7 @@ class Simulation:
                 (np.ones(len(types), np.int32), (seconds // 60 - first, types)),
                 shape=(end - first, len(self._phrases)),
             )
-            for first, end, seconds, types in self._stretches(self._scenario.minutes)
+            for first, end, seconds, types in self._stretches()
         ]
         table = pd.DataFrame(
             {
@@ -63,16 +63,16 @@ class Simulation:
         )
         return Counts(int(_START.timestamp()), 60, sparse.vstack(blocks, format="csr"), table)
 
-    def write(self, folder: Path, days: int | None = None) -> None:
-        """Write a syslog file and an alarm file for each day, or for the first `days`."""
+    def write(self, folder: Path) -> None:
+        """Write a syslog file and an alarm file for each day."""
         folder.mkdir(parents=True, exist_ok=True)
         writer = LogWriter(self._sources, self._phrases, self._seed)
-        minutes = min(self._scenario.minutes, days * 1440 if days else self._scenario.minutes)
-        for first, _, seconds, types in self._stretches(minutes):
+        for first, _, seconds, types in self._stretches():
             day = _START + pd.Timedelta(days=first // 1440)
             writer.write(folder, day, seconds % 86_400, types, append=first % 1440 > 0)
 
-    def _stretches(self, minutes: int) -> Iterator[tuple[int, int, np.ndarray, np.ndarray]]:
+    def _stretches(self) -> Iterator[tuple[int, int, np.ndarray, np.ndarray]]:
+        minutes = self._scenario.minutes
         for first in range(0, minutes, _STRETCH_MINUTES):
             end = min(first + _STRETCH_MINUTES, minutes)
             random = np.random.default_rng([self._seed, first])

@@ -70,11 +70,11 @@ class Growth:
         episodes = np.flatnonzero(rates[:, events].any(axis=1))
         for _ in range(2):
             refit(self._factors, self._sample, events, episodes, 3 * _ITERATIONS)
-            for event in np.flatnonzero(rates.any(axis=0)):
+            for event in np.flatnonzero(rates.any(axis=0)).tolist():
                 self._prune(event)
 
     def _recurs(self, on: np.ndarray) -> bool:
-        return np.count_nonzero(on & ~(self._follows & np.roll(on, 1))) > 1
+        return bool(np.count_nonzero(on & ~(self._follows & np.roll(on, 1))) > 1)
 
     def _snapshot(self) -> Factors:
         used = self._factors.rates.any(axis=0)
@@ -159,9 +159,8 @@ class Growth:
         # Types that an event's own seed missed rise and fall with it.
         episodes, counts, others, buckets = self._block(types)
         lengths = self._sample.watched.mean(axis=1)
-        for event in np.argsort(-rates[episode])[
-            : min(np.count_nonzero(rates[episode]), _NEIGHBOURS)
-        ]:
+        strongest = np.argsort(-rates[episode], kind="stable")[:_NEIGHBOURS]
+        for event in strongest[rates[episode, strongest] > 0]:
             excess = (counts - others).sum(axis=1) @ (rates[episodes, event] > 0)
             scale = max(excess, 1e-9) / (rates[:, event] @ lengths)
             own = scale * rates[episodes, event, np.newaxis] * buckets * seed[types]
@@ -189,7 +188,7 @@ class Growth:
         for each in events:
             self._prune(each)
         self._refit(events, episodes)
-        for other in np.flatnonzero(signatures[:, types].sum(axis=1) > 0.2):
+        for other in np.flatnonzero(signatures[:, types].sum(axis=1) > 0.2).tolist():
             self._dissolve(other)
 
     def _dissolve(self, event: int) -> None:
