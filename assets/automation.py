@@ -1,6 +1,7 @@
 """The daily schedule, and the sensor that follows the input files. Both start switched on."""
 
 import json
+import os
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
@@ -109,7 +110,7 @@ def _for_changed_files(context: dg.SensorEvaluationContext, days: Days) -> list[
     )
     if context.instance.get_runs_count(lately) >= MOST_READS:
         return []
-    stats = [(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+    stats = [(stat.st_ino, stat.st_size, stat.st_ctime_ns) for stat in map(os.stat, files)]
     return [dg.RunRequest(run_key=_key(days, stats), job_name=read_files_job.name)]
 
 

@@ -35,10 +35,12 @@ def keep_only(instance: dg.DagsterInstance, days: Iterable[date]) -> None:
 
 
 def is_busy(instance: dg.DagsterInstance) -> bool:
-    """Whether a run is waiting or under way."""
+    """Whether a run is waiting or under way, or a backfill is between two of its runs."""
     status = dg.DagsterRunStatus
     unfinished = [status.QUEUED, status.STARTING, status.STARTED, status.CANCELING]
-    return instance.get_runs_count(dg.RunsFilter(statuses=unfinished)) > 0
+    return bool(instance.get_runs_count(dg.RunsFilter(statuses=unfinished))) or any(
+        backfill.status.name == "REQUESTED" for backfill in instance.get_backfills(limit=10)
+    )
 
 
 def days_of(context: dg.AssetExecutionContext | dg.AssetCheckExecutionContext) -> list[date]:

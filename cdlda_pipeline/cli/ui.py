@@ -34,8 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
         find_files(named)
     _require_free(arguments.port)
     home.create()
-    home.remember(absolute(arguments.paths), settings)
-    folder = dagster_layer("instance").instance_folder(home)
+    with home.remembering(absolute(arguments.paths), settings):
+        folder = dagster_layer("instance").instance_folder(home)
     environment = {
         **os.environ,
         "CDLDA_HOME": str(home.path),

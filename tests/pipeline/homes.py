@@ -112,6 +112,7 @@ def data_files(home: Home):
     return {
         str(path.relative_to(home.path)): (path.stat().st_ino, path.stat().st_mtime_ns)
         for path in paths
+        if path.exists()
     }
 
 

@@ -1,5 +1,6 @@
 """The graph, the partitions, the schedule and the sensor, against a real instance."""
 
+import shutil
 from datetime import UTC, date, datetime
 
 import dagster as dg
@@ -10,7 +11,9 @@ from cdlda_assets.definitions import build_definitions
 from cdlda_assets.instance import open_instance
 from cdlda_assets.partitions import NAME, range_tags, register_days
 from cdlda_pipeline.home import Home
+from cdlda_pipeline.home.days import Days
 from cdlda_pipeline.home.reading import files_present, read_files
+from cdlda_pipeline.home.window import Window
 from tests.pipeline.homes import DAYS, chatter, fault, write_log
 
 GRAPH = {
@@ -57,6 +60,30 @@ def test_a_run_shows_each_k_and_the_likelihood_curve(instance):
     assert f"lda_models.fit_model[k_{metadata['k'].value}]" in steps
     assert metadata["plot"].value.startswith("![plot](data:image/png")
     assert instance.get_materialized_partitions(dg.AssetKey("change_points")) == set(DAYS)
+
+
+def test_one_k_can_be_run_again_alone(home, instance):
+    job = dg.build_reconstructable_job(
+        "cdlda_assets.definitions", "job_named", (str(home.path), "window")
+    )
+    models, step = [dg.AssetKey("lda_models")], "lda_models.fit_model[k_1]"
+    with dg.execute_job(job, instance, asset_selection=models, raise_on_error=True) as whole:
+        again = dg.ReexecutionOptions(whole.run_id, [step])
+    fitted = Window(Days(home, home.settings)).fitted(1)
+    shutil.rmtree(fitted.folder)
+    with dg.execute_job(job, instance, reexecution_options=again, raise_on_error=True) as alone:
+        assert [event.step_key for event in alone.get_step_success_events()] == [step]
+    assert fitted.exists
+
+
+def test_the_launchpad_changes_settings_for_one_run_of_the_comparison(home):
+    settings = {"model": {"k": 2, "iterations": 5}, "paper.compare.bayesian": False}
+    config = {"resources": {"pipeline": {"config": {"home": str(home.path), "settings": settings}}}}
+    result = build_definitions(home).resolve_job_def("compare").execute_in_process(config)
+    [output] = [event for event in result.all_events if event.is_successful_output]
+    assert all(table.value.startswith("| ") for table in output.step_output_data.metadata.values())
+    assert len(output.step_output_data.metadata) > 1
+    assert home.settings.model.k is None
 
 
 def test_older_days_take_their_place_and_ranges_cover_just_what_is_asked(instance):

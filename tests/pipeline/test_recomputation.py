@@ -15,9 +15,12 @@ from tests.pipeline.command import cdlda
 from tests.pipeline.homes import (
     DAYS,
     assert_same,
+    chatter,
     data_files,
+    refit,
     tables,
     without_event_ids,
+    write_log,
     written_since,
 )
 
@@ -59,6 +62,17 @@ def test_late_file_recomputes_its_day_and_ends_like_a_fresh_home(home, late_log,
     assert written_since(files, home) == daily | {"template_catalog"} | FROM_CORPUS
     assert_same(without_event_ids(tables(home)), without_event_ids(fresh_with_late))
     assert len(list((home.days_path / DAYS[0]).iterdir())) == 3, "superseded outputs are swept"
+
+
+def test_a_grown_file_recomputes_only_its_last_day(tmp_path):
+    home, log = Home(tmp_path / "home"), tmp_path / "messages.log"
+    write_log(log, [message for day in DAYS for message in chatter(day)][:-100])
+    refit(home, log)
+    files = data_files(home)
+    refit(home, write_log(log, chatter(DAYS[3])[-100:]))
+    days = {name for name in written_since(files, home) if "/" in name}
+    assert {name for name in days if not name.endswith(DAYS[3])} == {f"change_points/{DAYS[2]}"}
+    assert len(read_table(home, "messages")) == 4 * 720
 
 
 def test_thresholds_of_occurrences_refit_nothing(home):
