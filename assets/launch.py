@@ -81,7 +81,7 @@ def _execute_alone(home: Home, run: Run) -> None:
         execute(instance, home, run)
 
 
-def _failure(home: Home, result: dg.JobExecutionResult) -> Exception:
+def _failure(home: Home, result: dg.JobExecutionResult) -> BaseException:
     """The first thing that went wrong, in the user's terms."""
     where = f"`cdlda ui` has the details, in run {result.run_id[:8]}."
     for event in result.all_events:
@@ -91,6 +91,8 @@ def _failure(home: Home, result: dg.JobExecutionResult) -> Exception:
         while error.cause and error.cls_name.startswith("Dagster"):
             error = error.cause
         message = error.message.strip().partition(": ")[2] or error.message.strip()
+        if error.cls_name == "DagsterExecutionInterruptedError":
+            return KeyboardInterrupt()
         if error.cls_name == InputError.__name__:
             return InputError(message)
         if error.cls_name == "DagsterAssetCheckFailedError":
