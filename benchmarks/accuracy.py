@@ -1,6 +1,6 @@
 """The adaptive method beside the paper's, with default settings, on planted and real faults.
 
-python -m benchmarks.accuracy [--data DIR] [--seeds N] [--methods adaptive paper]
+python -m benchmarks.accuracy [--data DIR] [--seeds N] [--paper-seeds N] [--methods ...]
 """
 
 import argparse
@@ -88,11 +88,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--paper-seeds", type=int, default=1, help="each takes a minute")
     parser.add_argument("--methods", nargs="+", default=["adaptive", "paper"])
     arguments = parser.parse_args()
     columns = {}
     for method in arguments.methods:
-        columns[method] = dict(planted(arguments.data, method, arguments.seeds))
+        seeds = arguments.paper_seeds if method == "paper" else arguments.seeds
+        columns[method] = dict(planted(arguments.data, method, seeds))
         if arguments.data.is_dir():
             columns[method] |= real(arguments.data, method)
     print(pd.DataFrame(columns).to_string())
