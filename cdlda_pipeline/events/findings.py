@@ -43,6 +43,11 @@ class Occurrence:
     first_buckets: np.ndarray
     strength: float
 
+    @property
+    def size(self) -> float:
+        """All its messages."""
+        return float(self.messages.sum())
+
 
 @dataclass(frozen=True)
 class Event:

@@ -5,7 +5,7 @@ import numpy as np
 from ..counts import Counts
 from ..settings import Settings
 from ..topics import Corpus, Model
-from ..topics.background import Background, estimate_background
+from ..topics.background import estimate_background
 from .adaptive import adaptive_events
 from .findings import Event, Findings
 from .tables import tabulate
@@ -27,8 +27,9 @@ def find_occurrences(counts: Counts, corpus: Corpus, model: Model, settings: Set
     rest = corpus.matrix.sum(axis=0).astype(float)
     for occurrence in (each for event in events for each in event.occurrences):
         rest[occurrence.types] -= occurrence.messages
-    chatter = _chatter(rest.clip(0), background)
-    unexplained = round(rest.clip(0).sum() - chatter.sum())
+    rest = rest.clip(0)
+    chatter = np.minimum(rest, background.rates * counts.n_buckets)
+    unexplained = round(rest.sum() - chatter.sum())
     types = np.flatnonzero(chatter > 0.5)
     if settings.method == "paper" or not len(types):
         return tabulate(counts, dict(enumerate(events, 1)), background, unexplained)
@@ -39,8 +40,3 @@ def find_occurrences(counts: Counts, corpus: Corpus, model: Model, settings: Set
         round(chatter.sum()),
     )
     return findings
-
-
-def _chatter(rest: np.ndarray, background: Background) -> np.ndarray:
-    """The messages per type, of those outside all occurrences, that the background accounts for."""
-    return np.minimum(rest, background.rates * len(background.level))

@@ -13,8 +13,8 @@ from .findings import Occurrence, Signature, pool
 from .meaning import Meaning
 
 _MOMENT_SECONDS = 90  # edges this close, or within two buckets, are one moment
-_CHANCE = 0.005
-_FITS = 7
+_CHANCE = 0.005  # meetings of two topics to expect by chance, below which one is no accident
+_FITS = 7  # lulls that it takes to show that an event comes in fits
 _LULL_SECONDS = 4 * 3600
 _RECOVERY_SECONDS = 6 * 3600
 _SAME_EVENT = 0.7  # overlap of signatures
@@ -70,41 +70,47 @@ def _phase(topic: int, occurrence: Occurrence, meaning: Meaning) -> _Phase:
     )
 
 
+class _Meeting:
+    """How two phases that touch in time lie to each other. `one` starts first."""
+
+    def __init__(self, one: _Phase, other: _Phase, slack: int) -> None:
+        small, large = sorted((one, other), key=lambda phase: phase.occurrence.size)
+        shorter, longer = sorted(phase.end - phase.start for phase in (one, other))
+        # A thin stream's edges are known only to within a few of its messages.
+        blur = max(slack, min(5 * (small.end - small.start) / small.occurrence.size, shorter / 8))
+        starts, ends = other.start - one.start <= blur, abs(other.end - one.end) <= blur
+        scrap = small.occurrence.size < 0.03 * large.occurrence.size and shorter <= slack
+        same_sources = small.sources.share_on(large.sources) > (0.5 if scrap else 0.8)
+        self.at_an_edge = starts or ends or other.start >= one.end - slack
+        self.related = small.mix.share_on(large.mix) > 0.85 or (self.at_an_edge and same_sources)
+        self.coincide = starts and ends and (self.related or shorter > 10 * slack)
+        self.brief = longer <= slack + 1
+
+
 def _links(phases: Sequence[_Phase], counts: Counts) -> Iterator[tuple[int, int]]:
+    """The pairs of phases that do not just happen to meet."""
     slack = max(2, _MOMENT_SECONDS // counts.bucket_seconds)
     totals = Counter(phase.topic for phase in phases)
-    meeting, nearby = defaultdict(list), []
+    at_edges, doubtful = defaultdict(list), []
     for i, j in _touching(phases, slack):
         one, other = phases[i], phases[j]
         if one.recovers and not other.recovers and other.start > one.start:
             continue  # trouble after a recovery is the next fault
-        small, large = sorted((one, other), key=lambda phase: phase.occurrence.messages.sum())
-        shorter, longer = sorted(phase.end - phase.start for phase in (one, other))
-        # A thin stream's edges are known only to within a few of its messages.
-        blur = min(5 * (small.end - small.start) / small.occurrence.messages.sum(), shorter / 8)
-        edges = other.start - one.start, abs(other.end - one.end)
-        starts, ends = (edge <= max(slack, blur) for edge in edges)
-        meets = starts or ends or other.start >= one.end - slack
-        scrap = small.occurrence.messages.sum() < 0.03 * large.occurrence.messages.sum()
-        on_its_sources = small.sources.share_on(large.sources) > (
-            0.5 if scrap and shorter <= slack else 0.8
-        )
-        related = small.mix.share_on(large.mix) > 0.85 or (meets and on_its_sources)
-        by_chance = totals[one.topic] * totals[other.topic] * 6 * slack / counts.n_buckets
-        if meets:
-            meeting[frozenset((one.topic, other.topic))].append((i, j))
-        if (starts and ends and (related or shorter > 10 * slack)) or (
-            related and meets and (longer <= slack + 1 or by_chance < _CHANCE)
-        ):
+        meeting = _Meeting(one, other, slack)
+        rare = totals[one.topic] * totals[other.topic] * 6 * slack / counts.n_buckets < _CHANCE
+        if meeting.at_an_edge:
+            at_edges[frozenset((one.topic, other.topic))].append((i, j))
+        if meeting.coincide or (meeting.related and meeting.at_an_edge and (meeting.brief or rare)):
             yield i, j
-        elif related:
-            nearby.append((i, j))
+        elif meeting.related:
+            doubtful.append((i, j))
     # A topic that also occurs by itself is a fault of its own, and met the other by chance.
-    attached = Counter(phases[i].topic for i in {i for pair in nearby for i in pair})
-    for pair in nearby:
+    attached = Counter(phases[i].topic for i in {i for pair in doubtful for i in pair})
+    for pair in doubtful:
         if any(attached[phases[i].topic] > 0.6 * totals[phases[i].topic] for i in pair):
             yield pair
-    for topics, pairs in meeting.items():
+    # Topics that meet nearly every time belong together, whatever their sources.
+    for topics, pairs in at_edges.items():
         if len(pairs) >= max(2, 0.75 * max(totals[topic] for topic in topics)):
             yield from pairs
 
@@ -115,7 +121,7 @@ def _closest(
     """Join each phase to just one larger phase, so that a scrap does not chain two faults."""
     choices = defaultdict(list)
     for link in links:
-        small, large = sorted(link, key=lambda i: phases[i].occurrence.messages.sum())
+        small, large = sorted(link, key=lambda i: phases[i].occurrence.size)
         choices[small].append((phases[small].sources.overlap(phases[large].sources), large))
     return ((small, max(options)[1]) for small, options in choices.items())
 
@@ -154,7 +160,7 @@ def _undoes(recovery: _Phase, earlier: _Phase, meaning: Meaning) -> bool:
 def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:
     """Each group joins the larger one that it is most like, if that is much like it."""
     events: list[tuple[Signature, list[Occurrence]]] = []
-    for group in sorted(groups, key=lambda group: -sum(each.messages.sum() for each in group)):
+    for group in sorted(groups, key=lambda group: -sum(each.size for each in group)):
         signature = pool(group)
         overlaps = [_likeness(signature, other) for other, _ in events]
         if max(overlaps, default=0) > _SAME_EVENT:

@@ -67,7 +67,7 @@ def recognize(
     bursts = join_phases(found[len(known) :], counts, meaning)
     for number, each in enumerate(bursts, max(stored.index, default=0) + 1):
         events[number] = Event.of(role_of(each, counts, meaning), each)
-    unexplained = round(sum(each.messages.sum() for burst in bursts for each in burst))
+    unexplained = round(sum(each.size for burst in bursts for each in burst))
     findings = tabulate(counts, events, usual, unexplained)
     labels = findings.events["event_id"].map(stored["label"]).fillna(findings.events["label"])
     return replace(findings, events=findings.events.assign(label=labels.astype(str)))

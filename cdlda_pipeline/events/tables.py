@@ -43,7 +43,7 @@ def tabulate(
     occurrences, by_source, messages = [], [], dict.fromkeys(events, 0)
     for index, (each, number) in enumerate(in_order, 1):
         ranked = _rank_sources(each, sources)
-        total = max(round(each.messages.sum()), 1)
+        total = max(round(each.size), 1)
         messages[number] += total
         by_source += [(index, *row) for row in ranked]
         span = each.start, each.end
