@@ -16,6 +16,7 @@ from .stamps import NO_OFFSET, SECOND, STAMP, STAMP_LAYOUT, Form, read_stamps, w
 
 _NUMBER = r"^-?\d{1,19}(\.\d*|,\d\d?|,\d{4,})?$|^\d{4,},\d+$|^\d\.\d{9,}[eE]\+?\d\d?$"
 _COMPACT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d\d{6}(\.\d+)?$"
+_MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$"  # which spreadsheets add to a date
 _LEAST_EPOCH = 3e8  # seconds; less, under ten years, counts from another origin
 _SPREADSHEET_DAYS = (36_526, 55_000)  # the years 2000 to 2050, as spreadsheets number days
 _SPREADSHEET_EPOCH = 25_569
@@ -26,7 +27,7 @@ def read_cells(
     cells: Mapping[str, pa.Array],
     kind: str,
     settings: InputSettings,
-    is_utc: bool = False,
+    offset: int = NO_OFFSET,
 ) -> Entries:
     """Entries from string arrays, keyed by the names in `ColumnSettings`."""
     empty = pa.repeat(pa.scalar(""), len(rows))
@@ -36,11 +37,11 @@ def read_cells(
     )
     stamps = _read_times(time, settings)
     if "date" in cells and (lacks_date := stamps["form"] != Form.CIVIL).any():
+        date = pc.replace_substring_regex(date, _MIDNIGHT, "")
         joined = _read_times(pc.binary_join_element_wise(date, time, " "), settings)
         lacks_date &= (joined["form"] != Form.NONE) | (stamps["form"] == Form.RELATIVE)
         stamps[lacks_date] = joined[lacks_date]
-    if is_utc:
-        stamps["offset"][stamps["offset"] == NO_OFFSET] = 0
+    stamps["offset"][(stamps["offset"] == NO_OFFSET) & (stamps["zone"] == b"")] = offset
     fields = field_table(
         null_if_empty(source), kind, empty, text, read_severities(severity), null_if_empty(program)
     )

@@ -6,23 +6,27 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..settings.input import InputSettings
+from .stamps import NO_OFFSET
 
 # Best first, in lower case and without blanks or punctuation. Each is a regular expression.
 _ALARM_NAMES = """alarmname alarm alarmtitle alertname alert eventname faultname trapname
     specificproblem alarmcode alarmtype probablecause 告警名称"""
-_MESSAGE_NAMES = (
-    "message msg text messagetext logmessage shortmessage syslogmessage content log raw"
-)
+_MESSAGE_NAMES = """message msg text messagetext logmessage shortmessage syslogmessage content log
+    raw sourcemessage resultraw"""
 _VAGUE_NAMES = """name event eventtype alarmtext alarmdescription summary description fault trap
-    alarmid eventid"""
+    problem alarmid eventid"""
+_NOT_THE_START = (
+    "(?<!s)end|clear|resolv|clos|recover|restor|finish|stop|expir|delet|ack|update|modif"
+    "|zone|uptime|downtime|monotonic|duration|elapsed|response"
+)
 _USUAL_NAMES = {
-    "timestamp": """timestamp realtimetimestamp starttimestamp eventtime alarmtime raisedtime
+    "timestamp": f"""timestamp realtimetimestamp starttimestamp eventtime alarmtime raisedtime
         raisetime raisedat raised occurredat occurredon occurred firstoccurred firstoccurrence
         lastoccurred lastoccurrence starttime start datetime time ts isodate createdat created
         receivedat received generatedon epoch 发生时间
-        (?!.*(end|clear|ack|update|modif|zone|uptime|monotonic|duration)).*(time|timestamp)(utc|ms)?
-        time(raised|generated|reported|created) date (event|alarm|start|raised?)date""",
-    "date": "date eventdate alarmdate startdate day",
+        (?!.*({_NOT_THE_START})).*(time|timestamp)(utc|ms)?
+        time(raised|generated|reported|created|ofday) hour date (event|alarm|start|raised?)date""",
+    "date": "date (event|alarm|start|raised?|log)date date(raised|generated|reported|created) day",
     "source": """hostname host devicename device nename ne networkelement nodename node alarmsource
         source sourcename sysname router element managedelement deviceid neid nodeid equipment
         .*(host|device|node|element|router|switch)(name|id|ip)? sitename site managedobject
@@ -33,6 +37,7 @@ _USUAL_NAMES = {
     "count": "count",
 }
 _PATTERNS = {field: [*map(re.compile, usual.split())] for field, usual in _USUAL_NAMES.items()}
+_NAMED_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([+-]) ?(\d\d?)(?::?(\d\d))?)?(?![a-z\d+-])")
 _ASIDE = re.compile(r"\(.*\)|\[.*\]|[ _](?:utc|gmt|local|ms|s|sec|seconds|millis)$")
 
 
@@ -42,7 +47,7 @@ class Columns:
 
     places: dict[str, int]
     kind: str
-    is_utc: bool  # the time's column says so in its name
+    offset: int  # seconds east of UTC, if the name of the time's column says; else NO_OFFSET
 
     @property
     def missing(self) -> list[str]:
@@ -70,8 +75,14 @@ def find_columns(names: Sequence[str], settings: InputSettings) -> Columns:
     text = plain[places["text"]] if "text" in places else ""
     is_message = text in _MESSAGE_NAMES.split() and not any("alarm" in name for name in plain)
     time = names[places["timestamp"]].lower() if "timestamp" in places else ""
-    is_utc = bool(re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z+-])", time))
-    return Columns(places, settings.kind or ("syslog" if is_message else "alarm"), is_utc)
+    return Columns(places, settings.kind or ("syslog" if is_message else "alarm"), _offset(time))
+
+
+def _offset(name: str) -> int:
+    if not (zone := _NAMED_ZONE.search(name)):
+        return NO_OFFSET
+    sign, hours, minutes = zone.groups("0")
+    return (-1 if sign == "-" else 1) * (int(hours) * 3600 + int(minutes) * 60)
 
 
 def unmet_settings(names: Sequence[str], settings: InputSettings) -> list[str]:

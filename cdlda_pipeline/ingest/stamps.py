@@ -61,7 +61,7 @@ _AM, _PM = 1, 2
 
 _YEAR, _MONTH, _DAY = r"(?P<year>0000)", r"(?P<month>00?)", r"(?P<day>00?)"
 _NAME, _ANY_YEAR = rf"(?P<name>{MONTH})\.?", r"(?P<year>0000|00)"
-_BEFORE_DATE = rf"(?:(?<![0A-Za-z])|(?<=0m))(?:{WEEKDAY},? +)?"  # 0m ends a terminal's colour
+_BEFORE_DATE = rf"(?:(?<![0A-Za-z])|(?<=[0\[][mDK]))(?:{WEEKDAY},? +)?"  # or a terminal's code
 _BEFORE_CLOCK = r"(?:[T_:-]|,?\s+(?:at |@ |- )?)?"
 _DATES = [
     (form, re.compile(rf"{_BEFORE_DATE}{date}{_BEFORE_CLOCK}$"))
@@ -92,7 +92,7 @@ _WORD_ENDS = r"(?=[\s:\]]|$)"
 _ZONE = rf"(?: ?(?P<zone>{'|'.join(ZONE_HOURS)}){_WORD_ENDS})?"
 _OFFSET = (
     r"(?:(?P<utc>[Zz])|(?: ?UTC| ?GMT| (?=.00))?(?P<sign>[+-])(?P<east_h>00?)(?::?(?P<east_m>00))?"
-    rf"(?: DST| UTC)?{_WORD_ENDS}|{_ZONE})"
+    rf"(?: DST| UTC)?{_WORD_ENDS}| DST{_WORD_ENDS}|{_ZONE})"
 )
 _TRAILER = re.compile(_OFFSET)
 _LATE_YEAR = re.compile(rf" +{_YEAR}(?=[\s\]]|$)")

@@ -184,7 +184,7 @@ def test_damaged_lines_never_harm_their_neighbours(tmp_path_factory, damaged):
     content = []
     for line, cut, extra, resume in damaged:
         spoilt = (line[:cut] + extra + line[cut + resume :]).replace("\n", "").replace("\0", "")
-        content += [*["2025-03-04T10:20:30Z good up"] * 2, spoilt]
+        content += [*["2025-03-04T10:20:30Z good1 app: up"] * 2, spoilt]
     result = read(write(tmp_path_factory.mktemp("damaged"), content), year=2025, date_order="dmy")
     assert result.lines == len(content)
-    assert result["source"].count("good") == 2 * len(damaged)
+    assert result["source"].count("good1") == 2 * len(damaged)

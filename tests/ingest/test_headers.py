@@ -27,6 +27,8 @@ LINES = [
     ("2025-03-04 10:20:30 ", "-5 degrees", T, "sw9", None, None),
     ("Mar  4 10:20:30 ::1 ", SSH, T, "::1", None, "sshd"),
     ("Mar  4 10:20:30 EST-1 ", SSH, T, "EST-1", None, "sshd"),
+    ("Mar  4 10:20:30 [192.0.2.7.2.2] ", SSH, T, "192.0.2.7", None, "sshd"),
+    ("Mar  4 10:20:30 ", "system,info rebooted", T, "sw9", None, None),
     ("Mar  4 10:20:30 55 ", SSH, T, "55", None, "sshd"),
     ("Mar  4 10:20:30 ", SSH, T, "sw9", None, "sshd"),
     ("Mar  4 10:20:30 ", "kernel: eth0 down", T, "sw9", None, "kernel"),
@@ -65,6 +67,10 @@ LINES = [
     ("Mar  4 10:20:30 r1: ", LINK, T, "r1", 3, None),
     ("*Mar  4 10:20:30 Zone1: ", LINK, T, "sw9", 3, None),
     ('<187>88: [syslog@9 s_sn="12"]: Mar  4 10:20:30: ', LINK, T, "sw9", 3, None),
+    ("Mar  4 10:20:30.000 Singapore: ", LINK, T, "sw9", 3, None),
+    ("Mar  4 10:20:30 Eastern: ", LINK, T, "sw9", 3, None),
+    ("Mar  4 10:20:30 core: ", LINK, T, "core", 3, None),
+    ("    Mar  4 10:20:30: ", LINK, T, "sw9", 3, None),
     (" Mar  4 10:20:30: ", LINK, T, "sw9", 3, None),
     ("RP/0/RP0/CPU0:Mar  4 10:20:30.000 : ", XR, T, "sw9", 3, "ifmgr"),
     ("LC/0/1/CPU0:2025 Mar  4 10:20:30.000 UTC: ", XR, T, "sw9", 3, "ifmgr"),
@@ -87,6 +93,7 @@ LINES = [
     ("<188>Mar  4 2025 10:20:30 ne1 ", VRP, T, "ne1", 4, None),
     ("Mar  4 2025 12:20:30.250.1+02:00 DST ne1 ", VRP, f"{T}.250000", "ne1", 4, None),
     ("#Mar  4 2025 10:20:30 ne1 ", "IFNET/1/IF_PVCDOWN:OID 1.3", T, "ne1", 1, None),
+    ("Mar  4 2025 10:20:30 DST ne1 ", VRP, T, "ne1", 4, None),
     ("2025-3-4 10:20:30 ne1 ", VRP, T, "ne1", 4, None),
     ("%Mar  4 10:20:30:250 2025 h1 ", "IFNET/3/PHY_UPDOWN: x", f"{T}.250000", "h1", 3, None),
     ("<187>Mar  4 10:20:30 2025 h1 ", "%%10IFNET/3/PHY_UPDOWN: x", T, "h1", 3, None),
@@ -131,6 +138,46 @@ def test_a_line_alone(tmp_path, case):
 def test_all_formats_mixed_in_one_file(tmp_path, line_end):
     content = "".join(header + text + line_end for header, text, *_ in LINES)
     assert fields(read(write(tmp_path, content), year=2025)) == LINES
+
+
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        [("", "starting worker 3"), ("", "connection refused: busy"), ("", "GET /a"), ("", "done")],
+        [("", "eth0 is down"), *[("", "Queue is empty")] * 5],
+        [("gw", "cron[7]: ran"), ("gw", "link down"), *[("", "ERROR no disk")] * 5],
+        [("core", "link down"), ("r1", "link down")],
+        [("core", "Link down"), ("edge", "kernel: link down")],
+    ],
+)
+def test_the_lines_around_tell_whether_a_host_follows_an_iso_time(tmp_path, pairs):
+    result = read(write(tmp_path, [f"{T} {host} {text}" for host, text in pairs]))
+    assert result["source"] == [host or "sw9" for host, _ in pairs]
+    assert result["text"] == [text for _, text in pairs]
+
+
+@pytest.mark.parametrize(
+    "pager",
+    [
+        " --More-- " + "\b" * 9 + " " * 8 + "\b" * 9,
+        "  ---- More ----\x1b[42D" + " " * 42 + "\x1b[42D",
+        "---(more 45%)---\r      \r",
+        "<--- More --->",
+    ],
+)
+def test_a_pagers_prompt_hides_no_record(tmp_path, pager):
+    line = f"Mar  4 10:20:30: {LINK}"
+    result = read(write(tmp_path, [line, pager + line]))
+    assert (result["text"], result["line"]) == ([LINK, LINK], [1, 2])
+
+
+def test_a_host_follows_the_time_as_rsyslog_writes_it(tmp_path):
+    assert read(write(tmp_path, ["2025-03-04T10:20:30+01:00 core link down"]))["source"] == ["core"]
+
+
+def test_an_indented_detail_with_a_time_is_no_record(tmp_path):
+    lines = [f"{T} ERROR lost", f"    {T} first try", "    since: Mar  4 10:20:30 or so"]
+    assert read(write(tmp_path, lines))["text"] == ["\n".join(["ERROR lost", *lines[1:]])]
 
 
 def test_junos_mnemonic_in_the_message_id_stays_in_the_text(tmp_path):

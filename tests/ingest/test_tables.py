@@ -174,3 +174,28 @@ def test_every_sheet_of_a_workbook(tmp_path):
 def test_a_damaged_container_gets_a_message(tmp_path, content):
     with pytest.raises(InputError, match=r"sw9.log"):
         read(write(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("Time (UTC+08:00)", "2025-03-04 18:20:30"),
+        ("Time (GMT -3:30)", "2025-03-04 06:50:30"),
+        ("Time (UTC)", "2025-03-04 11:20:30 CET"),
+        ("Resolved Time,Detected Time", "2025-03-04 11:00:00,2025-03-04 10:20:30"),
+        ("Closed Time,Send Time", "2025-03-04 11:00:00,2025-03-04 10:20:30"),
+        ("Date,Time", "2025-03-04 00:00:00,10:20:30"),
+        ("Date,Hour", "2025-03-04,10:20:30"),
+        ("Date Raised,Time Raised", "2025-03-04,10:20:30"),
+    ],
+)
+def test_the_header_says_when_an_alarm_began(tmp_path, names, cells):
+    result = read(write(tmp_path, [f"{names},Node,Problem", f"{cells},n1,LOS"]))
+    assert (result.times, result["text"]) == (["2025-03-04 10:20:30"], ["LOS"])
+
+
+def test_dates_without_a_time_of_day_are_reported(tmp_path):
+    path = write(tmp_path, ["Date,Uhr,Node,Alarm", "2025-03-04,10:20:30,n1,LOS"])
+    assert "midnight was assumed" in read(path).notes
+    result = read(path, columns={"timestamp": "Uhr"})
+    assert (result.times, "midnight" in result.notes) == (["2025-03-04 10:20:30"], False)

@@ -159,3 +159,9 @@ def test_times_without_year_or_zone_come_back(tmp_path_factory, start, gaps, zon
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lines, "BLOCK_BYTES", 500)
         assert read(path, timezone=zone)["timestamp"] == moments
+
+
+def test_a_reboot_in_march_is_not_dated_the_first_of_march(tmp_path):
+    stamps = ["Mar  5 10:00:00", "*Mar  1 00:00:10", "Mar  5 10:10:00"]
+    result = read(write(tmp_path, [f"{stamp}: %SYS-5-RESTART: up" for stamp in stamps]))
+    assert (result["line"], result.reasons) == ([1, 3], {2: "the device's clock was not set"})

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..buffer import SPAN, span
 from ..severities import SEVERITIES
-from ..stamps import STAMP_LAYOUT, find_stamp
+from ..stamps import STAMP_LAYOUT, ZONE_HOURS, find_stamp
 
 
 class Style(IntEnum):
@@ -33,19 +33,23 @@ HEADER_LAYOUT = np.dtype(
         ("style", "u1"),
         ("unsynced", "?"),
         ("is_certain", "?"),  # no program's own text begins like this
+        ("is_bare", "?"),  # a date in numbers and nothing else of syslog, so a host may be absent
+        ("is_doubtful", "?"),  # and the host is spelled like any other word
     ]
 )
 
-_HOST = r"""(?:::)?[^\s%\[<({"'*#=:|.,-](?:[^\s=\[\]]{0,253}[^\s=\[\]:,])?"""
+_HOST = r"""(?:::)?[^\s%\[<({"'*#=:|.,-](?:[^\s=\[\],]{0,253}[^\s=\[\]:,])?"""
 _ROUTING_ENGINE = r"(?:re0[.-](?=\w))?"  # Junos: either engine is the same router
 _NODE = r"(?:[A-Z]+/)?0+(?:/\w+){1,3}: ?"  # IOS-XR: RP/0/RSP0/CPU0:
 _BEFORE = re.compile(
     rf"""
     (?:\xef\xbb\xbf)? (?:\x1b\[[0;]*m)*            # a byte-order mark, a terminal's colours
+    (?:\ *<?-+\ ?\(?[Mm]ore\b[^-]{{0,8}}-+>?        # a pager's prompt,
+        (?:[\ \x08\r]|\x1b\[0*[DK])*+)?             # and the codes that rub it out
     (?:(?:0+\ )?<(?P<priority>0{{1,3}})>)?          # perhaps after a TCP frame's length
     (?: (?P<number>0+)\ +                           # RFC 5424's version, Nokia's counter
       | (?P<keys>(?:\w+=\S*\ )+)                    # FortiAnalyzer
-      | \ ?(?P<cisco>
+      | (?P<indent>[ \t]*)(?P<cisco>
             (?::\ ?)? (?P<counter>0+:\ +)*
             (?:(?P<host>{_HOST})(?:\ ?:\ +|[ :](?={_NODE})))??
             (?:0+:\ +)* (?:\[syslog@0[^\]]*\]:\ )? (?P<node>{_NODE})?
@@ -64,6 +68,8 @@ _AFTER = re.compile(
 _DEVNAME = re.compile(r'[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')
 _OPEN_DEVNAME = re.compile(r' +|[ ,]devname="[^"]*')
 _WHOLE_HOST = re.compile(rf"{_ROUTING_ENGINE}(?P<host>{_HOST})(?P<colon>:?)", re.ASCII)
+_BRACKETED_HOST = re.compile(r"\[(?P<host>0+(?:\.0+){3})(?:\.0+\.0+)?\]")  # Solaris adds the port
+_RSYSLOG = re.compile(r"0000-00-00T[0:.]+[+-]00:?00")  # and journalctl: a host follows
 _FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
 _TAG = re.compile(r"%.*|.*:")
 
@@ -89,6 +95,9 @@ def _parse(head: str, layout: np.ndarray) -> Style:
     if not found or not before:
         return Style.NONE
     layout["stamp"], start, end = found
+    is_indented = before["indent"] not in (None, "", " ")
+    if is_indented and (before["host"] or not layout["stamp"]["named_month"]):
+        return Style.NONE  # a detail of the record above, such as "since: 2025-03-04 10:20:30"
     layout["priority"] = span(*before.span("priority"))
     layout["host"] = span(*before.span("host"))
     layout["unsynced"] = before["mark"] == "*"
@@ -113,12 +122,15 @@ def _parse(head: str, layout: np.ndarray) -> Style:
         if host := _WHOLE_HOST.fullmatch(head, *after.span("word")):
             layout["host"] = span(*host.span("host"))
         return Style.RFC5424
+    layout["is_bare"] = not (before["priority"] or layout["stamp"]["named_month"])
     if _is_zone(before, after, layout["stamp"]):
         layout["stamp"]["zone"], layout["length"] = word[:-1].replace("0", "#"), after.end("word")
     elif before["host"]:
         return Style.PLAIN if word.startswith("%") else Style.NONE
-    elif host := _host(before, after, layout["stamp"]):
+    elif host := _host(after, bool(layout["is_bare"])):
         layout["host"], layout["length"] = span(*host.span("host")), host.end()
+        is_plain = layout["is_bare"] and word.isalpha()
+        layout["is_doubtful"] = is_plain and not _RSYSLOG.fullmatch(head, start, end)
     return Style.PLAIN
 
 
@@ -132,7 +144,7 @@ def _is_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> 
     """Cisco prints whatever name the zone was given, between the time and a colon."""
     word = after["word"]
     if (
-        not re.fullmatch(r"[A-Za-z][\w+-]{1,7}:", word, re.ASCII)
+        not re.fullmatch(r"[A-Za-z](?:[\w+-]{1,7}|[A-Za-z/_]{8,31}):", word, re.ASCII)
         or stamp["zone"] != b""
         or stamp["sign"]
     ):
@@ -142,12 +154,19 @@ def _is_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> 
     following = _need(after.string, after["next"])
     is_mnemonic = following.startswith("%") and not _FIREWALL.match(following)
     name = word[:-1]
-    return is_mnemonic and name.isalpha() and name.isupper() and name.lower() not in SEVERITIES
+    if not is_mnemonic or "0" in name or name.lower() in SEVERITIES:
+        return False
+    # A collector, which would put a host here, writes no milliseconds after a month's name.
+    is_by_device = stamp["named_month"] and stamp["fraction"]["width"] > 0
+    is_usual = name.upper() in ZONE_HOURS or name in ("Eastern", "Central", "Mountain", "Pacific")
+    return bool(is_by_device or is_usual or (len(name) < 9 and name.isalpha() and name.isupper()))
 
 
-def _host(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> re.Match[str] | None:
+def _host(after: re.Match[str], is_bare: bool) -> re.Match[str] | None:
     """The word after the time, unless it is the first word of the text."""
     head, word = after.string, after["word"]
+    if not is_bare and (host := _BRACKETED_HOST.fullmatch(head, *after.span("word"))):
+        return host
     host = _WHOLE_HOST.fullmatch(head, *after.span("word"))
     if not host or (word.isupper() and host["host"].lower() in SEVERITIES):
         return None
@@ -157,7 +176,6 @@ def _host(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> re.
         return None if _need(head, after["next"]) in ("message", "repeated") else host
     if word.isdigit():  # perhaps a process id
         return None if _need(head, after["next"]).lower() in SEVERITIES else host
-    is_syslog = before["priority"] or stamp["named_month"]
-    if not is_syslog and (re.fullmatch(r"[A-Z][a-z]+", word) or word in SEVERITIES):
+    if is_bare and (re.fullmatch(r"[A-Z][a-z]+", word) or word in SEVERITIES):
         return host if _TAG.fullmatch(_need(head, after["next"])) else None
     return host

@@ -26,8 +26,11 @@ class Heads:
     programs: pa.Array
     mnemonics: pa.Array  # those that are not part of the text
     severities: np.ndarray
+    host_starts: np.ndarray
     text_starts: np.ndarray
     is_certain: np.ndarray
+    is_bare: np.ndarray
+    is_doubtful: np.ndarray
 
 
 def find_clocks(buffer: Buffer) -> np.ndarray:
@@ -76,8 +79,10 @@ def read_heads(
         hosts = fill(hosts, is_keyed, names)
         severities[is_keyed] = np.where(levels == NO_SEVERITY, severities[is_keyed], levels)
     text_starts = buffer.skip_gap(text_starts, ends)
+    flags = (layouts[name] for name in ("is_certain", "is_bare", "is_doubtful"))
+    host_starts = starts + layouts.part("host")["at"]
     return Heads(
-        rows, stamps, hosts, programs, mnemonics, severities, text_starts, layouts["is_certain"]
+        rows, stamps, hosts, programs, mnemonics, severities, host_starts, text_starts, *flags
     )
 
 

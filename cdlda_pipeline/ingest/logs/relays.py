@@ -38,6 +38,8 @@ def unwrap_relayed(buffer: Buffer, outer: Heads, ends: np.ndarray, clocks: np.nd
     stamps.put(rows, _better_stamps(stamps.take(rows), inner.stamps.compress(is_relayed)))
     severities[rows] = np.where(given == NO_SEVERITY, severities[rows], given)
     starts[rows] = inner.text_starts[is_relayed]
+    is_bare = outer.is_bare.copy()
+    is_bare[rows] = False
     return replace(
         outer,
         stamps=stamps,
@@ -46,6 +48,7 @@ def unwrap_relayed(buffer: Buffer, outer: Heads, ends: np.ndarray, clocks: np.nd
         mnemonics=given_or(inner.mnemonics, outer.mnemonics),
         severities=severities,
         text_starts=starts,
+        is_bare=is_bare,
     )
 
 

@@ -7,6 +7,7 @@ from ..batch import Entries, field_table
 from ..buffer import Buffer
 from ..severities import NO_SEVERITY
 from .heads import find_clocks, read_heads
+from .hosts import settle_hosts
 from .relays import unwrap_relayed
 from .tags import read_tags
 
@@ -18,7 +19,7 @@ def read_syslog(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, kind: str)
     clocks = find_clocks(buffer)
     heads = read_heads(buffer, starts, ends, clocks, _CLOCK_REACH)
     starts, ends = starts[heads.rows], ends[heads.rows]
-    heads = unwrap_relayed(buffer, heads, ends, clocks)
+    heads = settle_hosts(buffer, unwrap_relayed(buffer, heads, ends, clocks))
 
     programs, severities = read_tags(buffer, heads.text_starts)
     texts = pc.ascii_rtrim_whitespace(buffer.strings(heads.text_starts, ends))

@@ -16,6 +16,11 @@ from ..columns import Columns, find_columns, unmet_settings
 HEADER_REACH = 50  # rows of a title that may stand above the header
 CELLS = pa.list_(pa.string())
 
+_ALL_AT_MIDNIGHT = (
+    "The rows give no time of day, so midnight was assumed. If it has a column of its own, "
+    "set input.columns.timestamp to that, and input.columns.date to the date's."
+)
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -116,7 +121,9 @@ def table_batch(
 ) -> Batch:
     """The batch for the cells of the rows that `roles` has as messages."""
     rows = np.flatnonzero(roles == Role.MESSAGE)
-    entries = read_cells(rows, cells, columns.kind, settings, columns.is_utc)
+    entries = read_cells(rows, cells, columns.kind, settings, columns.offset)
+    if len(rows) and not entries.stamps["micros"].any():
+        notes += (_ALL_AT_MIDNIGHT,)
     has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
     roles[rows[~has_text]] = Role.NO_TEXT
     return Batch(lines, numbers, roles, entries.where(has_text), notes)

@@ -175,7 +175,9 @@ def _is_stray(stamps: np.ndarray, is_usable: np.ndarray) -> np.ndarray:
     for neighbours in (stamps[others.take(at, mode="clip")] for at in (places - 1, places)):
         days = day_of_year(these) - day_of_year(neighbours)
         years = these["year"].astype(np.int64) - neighbours["year"]
-        is_far = np.minimum(np.abs(days), 366 - np.abs(days)) > _STRAY_DAYS
+        # A clock that loses its synchronization does not jump by days as well.
+        most_days = np.where(these["unsynced"] & ~neighbours["unsynced"], 1, _STRAY_DAYS)
+        is_far = np.minimum(np.abs(days), 366 - np.abs(days)) > most_days
         is_suspect[suspects] &= np.where(
             (these["year"] > 0) & (neighbours["year"] > 0),
             np.abs(days + 365 * years) > _STRAY_DAYS_WITH_YEAR,
