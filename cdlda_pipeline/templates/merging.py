@@ -7,6 +7,7 @@ of the lines nor how often one occurs has any effect.
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from .roles import COUNTLESS, FEW, MANY, SEVERAL, Roles, find_roles
 from .words import Words, fold_variables
@@ -30,7 +31,19 @@ def merge_shapes(shapes: pa.Array) -> pa.Array:
     merged = fold_variables(words.join(masked)).dictionary_encode()
     words = Words.split(merged.dictionary)
     templates = fold_variables(words.join(_varying_phrases(words, find_roles(words))))
-    return templates.take(merged.indices).take(folded.indices)
+    return _join_named(templates).take(merged.indices).take(folded.indices)
+
+
+def _join_named(templates: pa.Array) -> pa.Array:
+    """A template joins another if masking its names makes it that one.
+
+    "from core-a [<*>]" has more words than "from <*>", so no count by place brings them together.
+    """
+    words = Words.split(templates)
+    roles = find_roles(words)
+    is_hyphened = roles.is_open & (roles.needs < MANY) & words.spelled("[a-z]-[a-z]")
+    unnamed = fold_variables(words.join(roles.is_value | is_hyphened))
+    return pc.if_else(pc.is_in(unnamed, templates), unnamed, templates)
 
 
 def _varying_together(words: Words, suspects: np.ndarray, needed: int) -> np.ndarray:

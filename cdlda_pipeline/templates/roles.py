@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from .vocabulary import DESCRIBING, METHOD, NAMING, PREPOSITION, STATE, VERB
+from .vocabulary import COLOUR, CONFIGURED, DESCRIBING, METHOD, NAMING, PREPOSITION, STATE, VERB
 from .words import Words, matches
 
 # How many different values must be seen in one place to make it a variable.
@@ -28,14 +27,14 @@ def find_roles(words: Words) -> Roles:
     is_quoted, is_verb = words.spelled("^[\"']"), words.spelled(VERB)
     is_described = _is_described(words)
     is_program = (words.position == 0) & words.before_gap(r"^\[")
-    is_fixed = _holds_state(words.spellings)[words.word] | words.spelled(METHOD)
+    is_fixed = _is_state(words) | words.spelled(METHOD)
     is_fixed |= words.is_mnemonic | is_program | (is_quoted & is_described)
     is_open = words.is_literal & ~is_fixed
 
-    is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:"))
+    is_named = _is_introduced(words, f"{NAMING}|{CONFIGURED}")
+    is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:") & ~is_named)
     is_assigned = words.after_gap("=$|^ = $") & ~is_key
     in_record = is_assigned & (words.total(is_assigned) >= _RECORD_FIELDS)
-    is_named = words.follows(words.spelled(f"(?i)^{NAMING}$")) & words.after_gap("^(?: |=|: ?)$")
     is_value = is_quoted | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
     is_value &= is_open & ~is_key & ~is_described
 
@@ -53,11 +52,22 @@ def _looks_like_name(words: Words) -> np.ndarray:
     return is_compound | (is_object & words.spelled("[a-z]-[a-z]"))
 
 
-def _holds_state(spellings: pa.Array) -> np.ndarray:
+def _is_introduced(words: Words, noun: str) -> np.ndarray:
+    return words.follows(words.spelled(f"(?i)^(?:{noun})$")) & words.after_gap("^(?: |=|: ?)$")
+
+
+def _is_state(words: Words) -> np.ndarray:
+    """As in "vrf down" and "health red", but not in "list OUTSIDE_IN" or "vrf red"."""
+    is_name = _is_introduced(words, CONFIGURED) & words.spelled("[_-]")
+    is_colour = _holds(words, COLOUR) & ~_is_introduced(words, f"{CONFIGURED}|instance")
+    return is_colour | (_holds(words, STATE) & ~is_name)
+
+
+def _holds(words: Words, state: str) -> np.ndarray:
     """Whether a word or a part of it is a state, as in linkDown and SCREEN_OFF."""
-    last_label = pc.replace_substring_regex(spellings, r"^[\w.-]*\.", "")
+    last_label = pc.replace_substring_regex(words.spellings, r"^[\w.-]*\.", "")
     parts = pc.replace_substring_regex(last_label, "([a-z])([A-Z])", r"\1 \2")
-    return matches(pc.ascii_lower(parts), f"(?:^|[^a-z]){STATE}(?:$|[^a-z])")
+    return matches(pc.ascii_lower(parts), f"(?:^|[^a-z]){state}(?:$|[^a-z])")[words.word]
 
 
 def _is_described(words: Words) -> np.ndarray:
@@ -71,4 +81,5 @@ def _is_described(words: Words) -> np.ndarray:
 
 def _opens_sentence(words: Words) -> np.ndarray:
     """The first word of a text, and the first after a tag such as "sshd[12]: "."""
-    return (words.position == 0) | (words.after_gap(": ") & (words.position < 5))
+    follows_tag = words.after_gap(": ") & ~words.follows(words.spelled(f"^{PREPOSITION}$"))
+    return (words.position == 0) | (follows_tag & (words.position < 5))

@@ -25,8 +25,12 @@ STATE = _any_of("""
     join(?:ed)? leave left enter(?:ed|ing)? exit(?:ed|ing)? acquired? released? established
     log(?:in|out|on|off) in out inbound outbound sent received expired timeout exceeded
     critical major minor warning (?:in|de)creased (?:un)?synchroni[sz]ed wake sleep
-    fast slow hot cold read write inside outside green yellow amber red exception
+    fast slow hot cold read write inside outside exception
+    (?:un)?bound (?:non)?compliant (?:in)?consistent (?:mis)?match (?:un)?safe (?:in|un)?secure
 """)
+COLOUR = _any_of("green yellow amber red")
+# An operator names what follows these words, often with a colour or a state in it: OUTSIDE_IN.
+CONFIGURED = _any_of(r"vrf(?:[_-]?name)? vpn-?(?:name|instance) list acl route-map ssid")
 METHOD = r"\b(?:GET|HEAD|POST|PUT|PATCH|OPTIONS)\b"
 # A verb's form suggests a state that the list above lacks.
 VERB = r"^[A-Za-z][a-z]{2,}(?:ed|ing|[ai]ble)$"
@@ -37,9 +41,9 @@ DESCRIBING = _any_of(r"""
 """)
 # What follows these words is a name.
 NAMING = _any_of("""
-    user username account host hostname vrf interface service instance policy group tunnel
-    neighbou?r peer node server domain zone pool volume profile ssid vlan file directory queue
-    table database job rule list customer tenant device process program by
+    user username account host hostname interface service instance policy group tunnel
+    neighbou?r peer node server domain zone pool volume profile vlan file directory queue
+    table database job rule customer tenant device process program topic by
 """)
 PREPOSITION = _any_of("for from to on at with via")
 MNEMONIC = r'%\w+[-/_]|^%[A-Z]|^[A-Z][A-Z0-9_]*[-/](?:\d[-/]|[A-Z]{4,}-.*-\d+\b)|^"?\d+"?$'
@@ -52,4 +56,12 @@ UNIT = _any_of("""
 """)
 USER_FIELD = _any_of("[Uu]ser(?:_?[Nn]ame)? USER ruser logname acct")
 USER_PHRASE = "(?:for|[Ii]nvalid|[Ii]llegal) user"
+# What stands before and after a user's name in the messages of sshd, cron, su, sudo and logins.
+AROUND_USER = (
+    (r"\b(?:password|publickey|none|pam) for ", " from "),
+    (r"(?:^|: )\(", r"\) [A-Z]{3,} "),
+    (r"(?:^|: )", " : (?:TTY|PWD)="),
+    (r"\bsu for ", " by "),
+    (r": ", " logged (?:in|out) from "),
+)
 FREE_TEXT_FIELD = _any_of("[Dd]escr(?:iption)? desc [Aa]lias comment subject title")

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import vocabulary
-from .vocabulary import FREE_TEXT_FIELD, UNIT, USER_FIELD, USER_PHRASE, VARIABLE
+from .vocabulary import AROUND_USER, FREE_TEXT_FIELD, UNIT, USER_FIELD, USER_PHRASE, VARIABLE
 
 _V = r"<\*>"
 _NAME = r"[\w%$~+/\\\x{80}-\x{10FFFF}]+"
@@ -20,6 +20,8 @@ _CUT = "\x1f"  # level one has turned every control code into a space
 _FOLDS = (
     (rf"\b({USER_FIELD}(?:=| = )|{USER_PHRASE} )[\w.$-]*\w", rf"\1{VARIABLE}"),
     (rf"\b((?:{USER_FIELD}|{FREE_TEXT_FIELD})(?:[ =]|: ?| = )){_QUOTED}", rf"\1{VARIABLE}"),
+    *((rf"({left})[\w.$-]+({right})", rf"\1{VARIABLE}\2") for left, right in AROUND_USER),
+    (rf"(\({FREE_TEXT_FIELD}: )[^()]*\)", rf"\1{VARIABLE})"),
     (rf"([\[(]|\w=) {_V}", rf"\1{VARIABLE}"),  # padding
     (rf"{_V} ([\])])", rf"{VARIABLE}\1"),
     (rf"(= ?)(?:null\b|\(null\)|\w+\{{{_V}\}})", rf"\1{VARIABLE}"),

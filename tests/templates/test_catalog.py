@@ -168,3 +168,23 @@ def test_muting_by_part_id_and_source():
     assert is_muted(types, Settings(templates=rules)).tolist() == [True, True, True, False]
     assert not is_muted(types, Settings()).any()
     assert len(is_muted(types[:0], Settings(templates=rules))) == 0
+
+
+@pytest.mark.parametrize(
+    ("sentence", "names"),
+    [
+        ("Accepted password for {} from 192.0.2.7 port 22", ["anna", "backup"]),
+        ("CRON[7]: ({}) CMD (/bin/true)", ["anna", "root"]),
+        ("sudo: {} : TTY=pts/0 ; PWD=/root", ["anna", "root"]),
+        ("commit done (comment: {})", ["new uplink", "undo"]),
+        ("neighbor 192.0.2.7 vpn vrf {} Up", ["RED", "BLUE", "green"]),
+        ("list {} denied tcp 192.0.2.7", ["OUTSIDE_IN", "block-bad", "edge"]),
+        ("SHELL/5/SHELL_LOGIN: {} logged in from 192.0.2.7.", ["anna", "root"]),
+        ('vacuum of table "{}": 3 scans', ["orders", "items"]),
+        ("Resolved {} to /rack/7", ["core-east", "db01"]),
+        ("lookup for {} [192.0.2.7] failed", ["core-east", "db01"]),
+        ("Giving modify rights to: {}", ["anna", "ben", "cleo", "dora"]),
+    ],
+)
+def test_a_name_does_not_split_a_template(sentence, names):
+    assert len(set(templates_of([sentence.format(name) for name in names]))) == 1
