@@ -20,9 +20,8 @@ warnings.filterwarnings("ignore", "Parameter `(owners|data_version)` of", dg.Bet
 def build_definitions(home: Home) -> dg.Definitions:
     """The assets, checks, jobs, schedule and sensor. The home need not exist yet."""
     per_day = dg.load_assets_from_modules([daily], backfill_policy=_backfill_policy(home))
-    marts = marts_assets(home).map_asset_specs(_after_the_window)
     return dg.Definitions(
-        assets=[*per_day, *window.ASSETS, marts, report],
+        assets=[*per_day, *window.ASSETS, marts_assets(home), report],
         asset_checks=checks.CHECKS,
         jobs=[
             jobs.everything_job,
@@ -41,13 +40,6 @@ def build_definitions(home: Home) -> dg.Definitions:
 def job_named(home: str, name: str) -> dg.JobDefinition:
     """One job, in a form that a worker can be told to load."""
     return build_definitions(Home(home)).resolve_job_def(name)
-
-
-def _after_the_window(model: dg.AssetSpec) -> dg.AssetSpec:
-    """Building any dbt model publishes the warehouse, so a backfill must start none early."""
-    if any(dep.asset_key == daily.templated_messages.key for dep in model.deps):
-        return model.merge_attributes(deps=[window.event_occurrences])
-    return model
 
 
 def _backfill_policy(home: Home) -> dg.BackfillPolicy:

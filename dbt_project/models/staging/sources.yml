@@ -1,4 +1,5 @@
-# `asset_key` names the Dagster asset that computes the table, which joins the two lineages.
+# `asset_key` joins dbt's lineage to Dagster's. It is the window's last asset for every table:
+# building any model publishes the warehouse, so a backfill must start none early.
 sources:
   - name: pipeline
     description: The result tables, which the pipeline loads into the warehouse before dbt runs.
@@ -17,5 +18,5 @@ sources:
         config: { meta: { dagster: { asset_key: [event_occurrences] } } }
         description: One row per occurrence and source.
       - name: daily_sources
-        config: { meta: { dagster: { asset_key: [templated_messages] } } }
+        config: { meta: { dagster: { asset_key: [event_occurrences] } } }
         description: One row per UTC day, source and kind of message.
