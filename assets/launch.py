@@ -20,6 +20,7 @@ from .daily import change_points
 from .instance import COMMAND_TAG, fail_abandoned_runs, open_instance
 from .jobs import Run, plan_runs, without_reading
 from .partitions import keep_only, register_days
+from .report import report
 
 
 def materialize(days: Days, wanted: Collection[date]) -> None:
@@ -97,5 +98,7 @@ def _failure(home: Home, result: dg.JobExecutionResult) -> BaseException:
             return InputError(message)
         if error.cls_name == "DagsterAssetCheckFailedError":
             message = "; ".join(map(str, blocking_failures(home))) or message
+        if event.step_key == report.op.name:
+            message += "\nThe new tables are published. `cdlda report` tries the report again."
         return RunError(f"{event.step_key or 'The run'} failed: {message}\n{where}")
     return RunError(f"The run was stopped.\n{where}")

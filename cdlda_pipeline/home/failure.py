@@ -2,4 +2,4 @@
 
 
 class RunError(RuntimeError):
-    """A step or a blocking check failed. The results published before it still stand."""
+    """A step or a blocking check failed. Whatever was last published stays readable."""

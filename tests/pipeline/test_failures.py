@@ -76,3 +76,12 @@ def test_a_blocking_check_stops_the_publish(home, late_log):
     assert "corpus_conserves_counts" in outcome.errors
     assert_same(tables(home), previous)
     assert "blocking:" in cdlda("status", "--home", home.path).text
+
+
+def test_a_report_that_fails_leaves_the_new_tables_published(home, late_log, fresh_with_late):
+    home.report_path.unlink()
+    (home.report_path / "in the way").mkdir(parents=True)
+    outcome = attempt("run", late_log, "--home", home.path)
+    assert outcome.status == 1
+    assert "The new tables are published" in outcome.errors
+    assert_same(without_event_ids(tables(home)), without_event_ids(fresh_with_late))
