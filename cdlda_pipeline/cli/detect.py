@@ -7,11 +7,12 @@ import pandas as pd
 from rich.console import Console
 
 from ..events import Findings
-from ..home.detection import detect
+from ..home.detection import FREE_SETTINGS, detect
 from ..ingest import find_files
 from ..report.terminal import print_incidents
+from ..settings import Settings
 from .options import add_home_option, add_settings_options, home_from, settings_from
-from .session import progress_bars
+from .session import progress_bars, tell
 from .totals import tell_lines, tell_notes
 
 
@@ -26,8 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Score the files against the published model."""
     home = home_from(arguments)
+    settings = settings_from(arguments, home)
     with progress_bars():
-        findings, files = detect(home, find_files(arguments.paths), settings_from(arguments, home))
+        findings, files = detect(home, find_files(arguments.paths), settings)
+    _tell_ignored(settings, home.settings)
     tell_lines(files)
     tell_notes(files)
     if arguments.json:
@@ -40,6 +43,12 @@ def run(arguments: argparse.Namespace) -> int:
     print("\nBursts that no known event explains (their numbers are not the home's)")
     print_incidents(events[~events["known"]], occurrences[~known], console)
     return 0
+
+
+def _tell_ignored(given: Settings, remembered: Settings) -> None:
+    changed = [name for name, value in given if value != getattr(remembered, name)]
+    if ignored := [name for name in changed if name not in FREE_SETTINGS]:
+        tell(f"Ignored, since only `cdlda run` can change the model: {', '.join(ignored)}.")
 
 
 def _occurrences(findings: Findings) -> list[object]:

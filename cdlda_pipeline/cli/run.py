@@ -83,7 +83,7 @@ def update(
     last: date = date.max,
 ) -> Work:
     """Read these paths, or else the remembered ones, and bring the home up to date."""
-    if not paths and not home.exists:
+    if not (paths or home.inputs or home.warehouse_path.exists()):
         raise InputError("Name the logs to read, as in `cdlda run /var/log/network`.")
     files = find_files(paths) if paths else files_present(home.inputs)
     home.create()

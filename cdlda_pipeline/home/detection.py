@@ -20,11 +20,13 @@ from .folder import Home
 from .reading import read_files
 from .tables import fetch
 
+FREE_SETTINGS = ("input", "sensitivity")
+
 
 def detect(home: Home, files: Sequence[Path], given: Settings) -> tuple[Findings, pd.DataFrame]:
     """The events in these files, with `known` and `last_seen`; and the files' own `files` table.
 
-    Only `input` and `sensitivity` come from the given settings. The rest must be the model's.
+    Only the `FREE_SETTINGS` come from the given settings. The rest must be the model's.
     """
     with home.connect() as connection:
         events, signatures, background, shapes, facts = (
@@ -32,7 +34,7 @@ def detect(home: Home, files: Sequence[Path], given: Settings) -> tuple[Findings
             for table in ("events", "event_signatures", "state.background", "state.shapes", "facts")
         )
     fitted = json.loads(facts.set_index("key").at["settings", "value"]) | {"input": {}}
-    changes = {"input": given.input, "sensitivity": given.sensitivity}
+    changes = {name: getattr(given, name) for name in FREE_SETTINGS}
     settings = validate_settings(fitted).model_copy(update=changes)
     with tempfile.TemporaryDirectory(prefix="cdlda-") as folder:
         scratch = Home(folder)

@@ -104,7 +104,9 @@ def test_label_shows_at_once_and_detect_uses_it(home, tmp_path):
     assert (known["event_id"], known["label"]) == (fibre, "Cut fibre")
     assert (known["start"], known["last_seen"]) == (f"{day}T03:00:00Z", f"{DAYS[3]}T10:20:00Z")
     assert (unknown["event_id"], unknown["known"], unknown["top_source"]) == (None, False, "edge3")
-    assert "Cut fibre" in cdlda("detect", fresh, "--home", home.path).text
+    printed = cdlda("detect", fresh, "--home", home.path, "--set", "rounding=5min")
+    assert "Cut fibre" in printed.text
+    assert "change the model: rounding." in printed.errors
     assert data_files(home) == files
 
 
@@ -189,6 +191,7 @@ def test_an_empty_file(tmp_path):
     outcome = attempt("run", tmp_path / "empty.log", "--home", tmp_path / "home")
     assert outcome.status == 2
     assert "holds no messages" in outcome.errors
+    assert "Name the logs" in attempt("run", "--home", tmp_path / "home").errors
 
 
 @pytest.mark.parametrize("words", [["run"], ["export", "events"], ["status"], ["ui"]])
