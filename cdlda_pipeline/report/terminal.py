@@ -12,7 +12,7 @@ from .text import terminal_safe
 from .wording import counted, duration, moment
 
 MOST_ROWS = 25
-_PIPE_WIDTH = 180
+_PIPE_WIDTH = 1000
 _FIGURES = {"Event", "Lasted", "Messages", "Share"}
 
 
@@ -63,6 +63,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], console:
         )
     for row in rows:
         table.add_row(*(Text(terminal_safe(cell)) for cell in row))
+    if console.is_terminal:
+        console.print(table)
+        return
     # A file or a pipe has no width of its own, and a row on one line can be searched for.
-    target = console if console.is_terminal else Console(file=console.file, width=_PIPE_WIDTH)
-    target.print(table)
+    pipe = Console(file=console.file, width=_PIPE_WIDTH)
+    for line in pipe.render_lines(table, pad=False):
+        pipe.out("".join(segment.text for segment in line).rstrip())

@@ -67,7 +67,7 @@ def located(lines: Iterable[Line]) -> Iterable[str]:
 
 
 def _say(console: Console, text: str, style: str = "") -> None:
-    console.print(Text(terminal_safe(text), style))
+    console.print(Text(terminal_safe(text), style), soft_wrap=True)
 
 
 def _title(console: Console, title: str, shown: int = 0, total: int = 0) -> None:

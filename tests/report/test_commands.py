@@ -29,6 +29,7 @@ def test_show_gives_signature_sources_occurrences_and_lines(cdlda):
     for part in ("BGP down on edge2", "ticket 7", "98%", "2024-03-01 01:00", "Most severe line"):
         assert part in out
     assert "2024-03-01 05:00:03  edge1" in out
+    assert " \n" not in out
 
 
 @pytest.mark.parametrize(
