@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from ..counts import Counts
 from ..kernels import kernel
 
 _SPARED_PEAKS = 4  # a type's largest counts may be faults; only what recurs more often is noise
 _RELIABLE_CELLS = 10
+_CLUMP_BUCKETS = 16
+_SAMPLED_TYPES, _ENOUGH_TYPES = 1000, 30
 _BLOCK_SECONDS = 1800
 _BLOCKS_EACH_SIDE = 6
 _STEADYING_MESSAGES = 5.0  # added to each block, so that a sparse log has an even level
@@ -43,18 +45,34 @@ class Noise:
 def measure_noise(counts: Counts) -> Noise:
     """Estimate dispersion from successive differences, which a lasting fault hardly raises."""
     matrix = counts.matrix
-    arrays = matrix.indptr, matrix.indices, matrix.data
     # Noise comes type by type. Where many types speak at once, something is happening.
     speaking = np.diff(matrix.indptr)
     calm = np.flatnonzero(speaking <= 3 * np.median(speaking if len(speaking) else 0) + 3)
-    peaks = _peaks(*arrays, calm, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
-    cells, whole, trimmed = _dispersions(*arrays, calm, np.maximum(peaks, 1.0))
-    reliable = whole[cells >= _RELIABLE_CELLS]
-    usual = max(1.0, float(np.median(reliable))) if len(reliable) else 1.0
+    arrays = matrix.indptr, matrix.indices, matrix.data, calm
+    peaks = _peaks(*arrays, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
+    cells, whole, trimmed = _dispersions(*arrays, np.maximum(peaks, 1.0))
+    usual = max(_median(whole, cells), _dispersion_in_blocks(matrix, calm))
     source, names = pd.factorize(counts.types["source"])
     type_cost = np.log1p(np.bincount(source, minlength=1)[source] / 3)
     source_cost = float(np.log1p(len(names) / 2))
     return Noise(np.maximum(trimmed, usual), source.astype(np.int64), type_cost, source_cost)
+
+
+def _median(dispersions: np.ndarray, cells: np.ndarray) -> float:
+    reliable = dispersions[cells >= _RELIABLE_CELLS]
+    return max(1.0, float(np.median(reliable))) if len(reliable) else 1.0
+
+
+def _dispersion_in_blocks(matrix: sparse.csr_array, calm: np.ndarray) -> float:
+    """The usual dispersion over longer buckets, which sees chatter that bursts for minutes."""
+    sample = matrix[:, :: matrix.shape[1] // _SAMPLED_TYPES + 1][calm].tocoo()
+    blocks = np.arange(matrix.shape[0] // _CLUMP_BUCKETS + 1)
+    rows = (calm[sample.row] // _CLUMP_BUCKETS).astype(np.int32)
+    summed = sparse.csr_array((sample.data, (rows, sample.col)), (len(blocks), sample.shape[1]))
+    arrays = summed.indptr, summed.indices, summed.data, blocks
+    cells, whole, _ = _dispersions(*arrays, np.ones(sample.shape[1]))
+    # Among a few types, the median one may well be a fault's.
+    return _median(whole, cells) if (cells >= _RELIABLE_CELLS).sum() >= _ENOUGH_TYPES else 1.0
 
 
 def slow_level(messages: np.ndarray, weights: np.ndarray, bucket_seconds: int) -> np.ndarray:

@@ -1,23 +1,20 @@
 """The adaptive method's events: occurrences by rate, phases joined, and roles."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
-from ..changepoints.evidence import surprise, weigh
 from ..counts import Counts
 from ..settings import Settings
 from ..topics import Model
 from ..topics.background import Background
-from .findings import Event, Occurrence, Signature, pool
-from .leftovers import MANY_SOURCES
+from .findings import Event, Signature
 from .meaning import read_meaning
 from .phases import join_phases
-from .roles import role_of
-from .search import Search, buckets_of
+from .roles import is_drift, role_of
+from .search import Search
+from .significance import significant
 
 _MARGIN_NATS = 10.0
 
@@ -40,14 +37,14 @@ def adaptive_events(
         search.add_leftovers(meaning)
     search.refine()
     events, faults = [Event.of("routine", runs) for runs in search.jobs], []
-    for occurrences in search.topics:
-        if _evidence(occurrences, counts, search.background) > least:
-            # Roles come before joining too, so that a fault takes in no job that ran beside it.
-            role = role_of(occurrences, counts, meaning)
-            if role == "incident":
-                faults.append(occurrences)
-            else:
-                events.append(Event.of(role, occurrences))
+    for occurrences in significant(search.topics, counts, search.background, least):
+        # Roles come before joining too, so that a fault takes in no job that ran beside it.
+        drifts = is_drift(occurrences, counts, search.background)
+        role = "background" if drifts else role_of(occurrences, counts, meaning)
+        if role == "incident":
+            faults.append(occurrences)
+        else:
+            events.append(Event.of(role, occurrences))
     joined = join_phases(faults, counts, meaning)
     return events + [Event.of(role_of(each, counts, meaning), each) for each in joined]
 
@@ -66,20 +63,3 @@ def _without_chatter(model: Model, background: Background) -> list[Signature]:
         signature -= held * chatter
         signature[signature < np.maximum(held * chatter, 1e-3 * signature.max())] = 0
     return _rows(sparse.csr_array(signatures))
-
-
-def _evidence(occurrences: Sequence[Occurrence], counts: Counts, background: Background) -> float:
-    """A signature fits the noise that it was made from; so charge for its types and its times."""
-    signature, noise = pool(occurrences), background.noise
-    usual = background.rates * background.level[buckets_of(occurrences)].sum()
-    logged = usual.copy()
-    logged[signature.types] += signature.probabilities * sum(each.size for each in occurrences)
-    types = signature.types
-    evidence = weigh(logged[types], usual[types], noise.of(types))[0]
-    # A template from many sources at once is named once, not source by source.
-    template, names = pd.factorize(counts.types["template"])
-    for each in np.flatnonzero(np.bincount(template[types]) >= MANY_SOURCES):
-        same = template == each
-        nats = surprise(logged[same].sum(), usual[same].sum(), noise.dispersion[same].mean(), 0.0)
-        evidence = max(evidence, nats - math.log(len(names)))
-    return evidence - (len(occurrences) - 1) * math.log(counts.n_buckets / len(occurrences)) / 2

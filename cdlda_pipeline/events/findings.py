@@ -97,3 +97,8 @@ def pool(occurrences: Sequence[Occurrence]) -> Signature:
     """The signature of these occurrences' messages together."""
     types = np.concatenate([occurrence.types for occurrence in occurrences])
     return Signature.of(types, np.concatenate([each.messages for each in occurrences]))
+
+
+def buckets_of(occurrences: Sequence[Occurrence]) -> np.ndarray:
+    """Every bucket in these occurrences."""
+    return np.concatenate([np.arange(each.start, each.end) for each in occurrences])

@@ -57,4 +57,5 @@ def _phrase(template: str) -> str:
         return template[:_WIDTH] if "<*>" in template else f"alarm {template[:_WIDTH]}"
     text = _PREAMBLE.sub("", template).replace("[<*>]:", ":").replace(" : ", ": ")
     text = textwrap.shorten(_VARIABLES.sub("…", text), _WIDTH, placeholder=" …")
+    text = re.sub(r"\([^)]*$", "", text)  # a bracket that the cut left open
     return _DANGLING.sub("", text).strip(" …") or "…"

@@ -83,6 +83,8 @@ class _Meeting:
         same_sources = small.sources.share_on(large.sources) > (0.5 if scrap else 0.8)
         self.at_an_edge = starts or ends or other.start >= one.end - slack
         self.related = small.mix.share_on(large.mix) > 0.85 or (self.at_an_edge and same_sources)
+        if small.occurrence.size < 0.1 * large.occurrence.size:  # a trickle may not stretch a fault
+            self.related &= small.end - small.start <= 2 * (large.end - large.start + slack)
         self.coincide = starts and ends and (self.related or shorter > 10 * slack)
         self.brief = longer <= slack + 1
 

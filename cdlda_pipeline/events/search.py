@@ -10,7 +10,7 @@ from ..counts import Counts
 from ..topics.background import Background
 from ..topics.growth import SAME_EVENT
 from .clock import follows_clock
-from .findings import Occurrence, Signature, pool
+from .findings import Occurrence, Signature, buckets_of, pool
 from .leftovers import burst_signatures, clock_signatures, distinct, trouble_signatures, unclaimed
 from .meaning import Meaning
 from .tracking import track
@@ -86,8 +86,3 @@ class Search:
         kept = messages >= min(0.5, messages.max())
         types = np.concatenate([known.types[kept], np.flatnonzero(joins)])
         return Signature.of(types, np.concatenate([messages[kept], (spare - expected)[joins]]))
-
-
-def buckets_of(occurrences: Sequence[Occurrence]) -> np.ndarray:
-    """Every bucket in these occurrences."""
-    return np.concatenate([np.arange(each.start, each.end) for each in occurrences])

@@ -6,6 +6,7 @@ from ..changepoints.evidence import count_gain
 from ..kernels import kernel
 
 _LOWEST_RATE = 1 / 64  # messages a bucket
+_FAINT, _FAINTEST = 1 / 12, 1 / 40  # of an event's usual rate
 
 
 def find_spans(
@@ -15,12 +16,15 @@ def find_spans(
     shares: np.ndarray,
     dispersion: np.ndarray,
     weight: float,
+    chatter: float,
     least: float,
 ) -> np.ndarray:
     """Rows of (start, end) in which an event adds more than `least` nats.
 
+    A faint stretch is a span of its own, touching its neighbours, so that it is judged alone.
     The arrays describe the non-zero cells of its types, in order of time: what `others` log there,
-    and the type's share of the signature. `weight` is the cost of one expected message.
+    and the type's share of the signature. `weight` is the cost of one expected message, and
+    `chatter` the background's rate of all these types.
     """
     if not len(buckets):
         return np.zeros((0, 2), np.int64)
@@ -28,10 +32,25 @@ def find_spans(
     times = buckets[firsts[:-1]].astype(np.int64)
     highest = np.add.reduceat(counts, firsts[:-1]).max()
     ladder = np.append(0, 2 ** np.arange(np.log2(_LOWEST_RATE), np.log2(highest) + 1))
-    on = _viterbi(times, firsts, (counts, others, shares, dispersion), ladder, weight, least)
+    cells = counts, others, shares, dispersion
     # Steps alternate between a bucket with messages and the silence after it.
-    runs = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
+    lengths = np.diff(np.column_stack([times, times + 1]).ravel())
+    rates = _viterbi(times, firsts, cells, ladder, weight, least)
+    if not rates.any():
+        return np.zeros((0, 2), np.int64)
+    # Far below its usual rate, a signature would pass for any chatter that shares a few types.
+    usual = np.quantile(rates, 0.5, weights=rates * lengths, method="inverted_cdf")
+    faintest = np.clip(4 * chatter, usual * _FAINTEST, usual * _FAINT)
+    if rates[rates > 0].min() < faintest:
+        ladder = ladder[(ladder == 0) | (ladder >= faintest)]
+        rates = _viterbi(times, firsts, cells, ladder, weight, least)
+    grades = np.sign(rates) + (rates > usual * _FAINT)
+    edges = np.flatnonzero(np.diff(grades, prepend=0, append=0))
+    runs = np.column_stack([edges[:-1], edges[1:]])[grades[edges[:-1]] > 0]
     spans = np.column_stack([times[(runs[:, 0] + 1) // 2], times[(runs[:, 1] - 1) // 2] + 1])
+    # Where only the grade changes, the spans touch, whatever silence lies between.
+    touch = np.flatnonzero(runs[1:, 0] == runs[:-1, 1])
+    spans[touch, 1] = spans[touch + 1, 0]
     return spans[spans[:, 0] < spans[:, 1]]
 
 
@@ -71,12 +90,12 @@ def _viterbi(
             for cell in range(firsts[at], firsts[at + 1] if level and not step % 2 else 0):
                 high = others[cell] + ladder[level] * shares[cell]
                 best[level] += count_gain(counts[cell], others[cell], high, dispersion[cell])
-    is_on = np.zeros(n_steps, np.bool_)
+    rates = np.zeros(n_steps)
     state = 0
     for level in range(len(ladder)):
         if best[level] > best[state]:
             state = level
     for step in range(n_steps - 1, -1, -1):
-        is_on[step] = state > 0
+        rates[step] = ladder[state]
         state = came_from[step, state]
-    return is_on
+    return rates

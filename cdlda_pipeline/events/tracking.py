@@ -75,7 +75,7 @@ class _Cells:
         self.indptr, self.buckets = matrix.indptr, matrix.indices
         self.counts = matrix.data.astype(np.float64)
         self.types = np.repeat(self.columns, np.diff(matrix.indptr))
-        self.dispersion = background.noise.dispersion
+        self.dispersion, self.rates = background.noise.dispersion, background.rates
         self.background = background.level[self.buckets] * background.rates[self.types]
         self.expected = self.background.copy()
 
@@ -111,6 +111,7 @@ class _Track:
                 self._signature.probabilities[places],
                 self._dispersion[places],
                 self._weight,
+                cells.rates[self._signature.types].sum(),
                 self._least,
             )
         )
@@ -134,8 +135,11 @@ class _Track:
         # A few lines fit any broad signature that holds them; they are no run of all of it.
         sizes = messages.sum(axis=1)
         breadth, usual = np.exp(entr(shares).sum()), sizes @ sizes / max(sizes.sum(), 1)
+        breadth *= shares @ self._dispersion  # copies of a line count as one
         before, own = self.on, self.own
-        self._set_spans(spans[sizes > max(_LEAST_MESSAGES - 0.5, min(breadth, 0.15 * usual))])
+        edges = spans[sizes > max(_LEAST_MESSAGES - 0.5, min(breadth, 0.15 * usual))].ravel()
+        edges, repeats = np.unique(edges, return_counts=True)
+        self._set_spans(edges[repeats == 1].reshape(-1, 2))  # spans that touch become one
         self.own = own[np.isin(before, self.on)]
 
     def _fitting_part(

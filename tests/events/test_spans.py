@@ -21,7 +21,7 @@ def naive_best_path(times, counts, background):
             total += count * np.log1p(LADDER[level] / background) - LADDER[level] * length
         return total
 
-    return np.array(max(product(range(3), repeat=len(steps)), key=nats)) > 0
+    return LADDER[list(max(product(range(3), repeat=len(steps)), key=nats))]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -36,5 +36,5 @@ def test_viterbi_equals_trying_every_path(seed):
 def test_spans_end_with_their_last_message_and_skip_a_stray_one():
     buckets = np.array([10, 11, 12, 500, 900, 901])
     counts, ones = np.array([9.0, 8, 9, 1, 20, 20]), np.ones(6)
-    found = spans.find_spans(buckets, counts, 0.01 * ones, ones, ones, 1.0, 15.0)
+    found = spans.find_spans(buckets, counts, 0.01 * ones, ones, ones, 1.0, 0.01, 15.0)
     assert found.tolist() == [[10, 13], [900, 902]]
