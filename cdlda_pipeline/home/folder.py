@@ -42,9 +42,11 @@ class Home:
 
     @classmethod
     def find(cls, path: str | Path | None = None) -> "Home":
-        """The home named here or by CDLDA_HOME; else the default, or the demo's if it is alone."""
-        only_demo = DEMO_HOME.is_dir() and not DEFAULT_HOME.is_dir()
-        return cls(cls.named(path) or (DEMO_HOME if only_demo else DEFAULT_HOME))
+        """The home named here or by CDLDA_HOME; else the default, or the demo's if it is unused."""
+        if named := cls.named(path):
+            return cls(named)
+        only_demo = DEMO_HOME.is_dir() and not cls(DEFAULT_HOME).inputs
+        return cls(DEMO_HOME if only_demo else DEFAULT_HOME)
 
     @staticmethod
     def named(path: str | Path | None = None) -> str | Path | None:
