@@ -111,7 +111,7 @@ def default_against_tomotopy(messages: int = 1_000_000, sweeps: int = 200) -> Ra
         return Fit(len(signatures), seconds, cpu_seconds, score)
 
     small = simulate("demo").counts()
-    _default_signatures(small, _episodes(small, settings), settings)  # compiles
+    _default_signatures(small, _episodes(small, settings), Settings())  # compiles
     ours = scored(*_timed(lambda: _default_signatures(counts, corpus, settings)))
     peer = _tomotopy_model(corpus.matrix, K + 1)
     _, *times = _timed(lambda: peer.train(sweeps, workers=CORES))

@@ -107,7 +107,7 @@ def main() -> None:
     """Print each part as it ends."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=float, default=97e6)
-    parser.add_argument("--lda-messages", type=float, help="default: a quarter of the lines")
+    parser.add_argument("--lda-messages", type=float, help="default: the lines")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--scratch", type=Path, help="where the logs and homes go")
     arguments = parser.parse_args()
@@ -118,7 +118,7 @@ def main() -> None:
         print("", *against_ruptures(), sep="\n", flush=True)
     if "lda" in arguments.parts:
         print(gibbs_against_tomotopy(), flush=True)
-        print(default_against_tomotopy(int(arguments.lda_messages or arguments.lines / 4)))
+        print(default_against_tomotopy(int(arguments.lda_messages or arguments.lines)))
 
 
 if __name__ == "__main__":
