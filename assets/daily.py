@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from cdlda_pipeline.home.outputs import Output, code_version, fingerprint
 from cdlda_pipeline.home.progress import task
+from cdlda_pipeline.kernels import in_pairs
 
 from .metadata import PREVIEW_ROWS, column_schema, describe
 from .partitions import DAYS, days_of
@@ -141,15 +142,17 @@ def _each_day(
     summary: Callable[[Output], Mapping[str, Any]],
 ) -> dg.MaterializeResult:
     days, versions = days_of(context), []
-    with task(context.asset_key.to_user_string(), len(days)) as advance:
-        for day in days:
-            metadata: dict[str, Any] = {"dagster/row_count": 0}
-            if day in pipeline.days.pieces:
-                output = stage(day)
-                metadata = {"reused": output.exists, "version": output.version, **summary(output)}
-                versions.append(output.version)
-            context.add_asset_metadata(metadata, partition_key=str(day))
+    outputs = {day: stage(day) for day in days if day in pipeline.days.pieces}
+    reused = {day: output.exists for day, output in outputs.items()}
+    with task(context.asset_key.to_user_string(), len(outputs)) as advance:
+        for _ in in_pairs(Output.build, outputs.values()):
             advance(1)
+    for day in days:
+        metadata: dict[str, Any] = {"dagster/row_count": 0}
+        if output := outputs.get(day):
+            metadata = {"reused": reused[day], "version": output.version, **summary(output)}
+            versions.append(output.version)
+        context.add_asset_metadata(metadata, partition_key=str(day))
     # Dagster takes one data version for all the partitions of a step.
     version = versions[0] if len(versions) == 1 else fingerprint(versions)
     return dg.MaterializeResult(data_version=dg.DataVersion(version))

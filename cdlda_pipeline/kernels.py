@@ -1,18 +1,29 @@
 """How numba kernels are compiled, cached and spread over the cores."""
 
 import os
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.extending import overload, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+# A lazy kernel's array. The interpreter gets a memoryview, which it indexes faster.
+Items = Any
+# A lazy kernel's helper. Compiled, it counts no references, which halves the time.
+inlined = register_jitable(_nrt=False, forceinline=True)
+_LARGE_ITEMS = 2_500_000
+_always_compiled: bool | None = None  # the tests try both ways
 
 
 def kernel(function: _Function) -> _Function:
@@ -32,7 +43,45 @@ def kernel(function: _Function) -> _Function:
         config.CACHE_DIR = chosen
 
 
+def lazy_kernel(function: _Function) -> _Function:
+    """A kernel that is interpreted until its first argument is large, or it has taken a second.
+
+    Until then the interpreter is done sooner than the compiler would be, and a small file is
+    answered at once.
+    """
+    compiled, is_due, seconds = kernel(function), False, 0.0
+
+    @wraps(function)
+    def call(*arguments: Any) -> object:
+        nonlocal is_due, seconds
+        is_due |= len(arguments[0]) > _LARGE_ITEMS or seconds > 1
+        if is_due if _always_compiled is None else _always_compiled:
+            return compiled(*arguments)
+        start = time.thread_time()
+        result = function(*(a.data if isinstance(a, np.ndarray) else a for a in arguments))
+        seconds += time.thread_time() - start
+        return result
+
+    return cast(_Function, call)
+
+
+def unsigned(index: int) -> int:
+    """An index that is not negative. Compiled, it spares the test for one that counts back."""
+    return index
+
+
+@overload(unsigned, strict=False, jit_options={"_nrt": False, "forceinline": True})
+def _compiled_unsigned(index: Any) -> Callable[[Any], Any]:
+    return lambda index: np.uintp(index)
+
+
 def on_all_cores(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
     """Map in threads, keeping the order. This pays for work that releases the GIL."""
     with ThreadPoolExecutor(CORES) as pool:
         return list(pool.map(work, items))
+
+
+def in_pairs(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """Map two items at a time, where each uses all cores for only a part of its work."""
+    with ThreadPoolExecutor(min(CORES, 2)) as pool:
+        yield from pool.map(work, items)

@@ -3,8 +3,15 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from cdlda_pipeline import kernels
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def either_way(request, monkeypatch):
+    monkeypatch.setattr(kernels, "_always_compiled", request.param == "compiled")
 
 
 @pytest.fixture(scope="session")

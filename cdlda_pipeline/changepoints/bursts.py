@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..kernels import kernel, on_all_cores
+from ..kernels import kernel, on_all_cores, unsigned
 from .evidence import UNSEEN, surprise
 from .noise import Noise
 
@@ -88,13 +88,14 @@ def _scan(
     dispersion, source, type_cost, source_cost = noise
     evidence, greatest = np.zeros(len(odds)), np.zeros(len(totals))
     counts, by_source = np.zeros(len(totals), np.int64), np.zeros(len(totals))
-    seen, surprised = np.empty(len(totals) + 1, np.int32), np.empty(len(totals), np.int32)
+    seen, surprised = np.empty(len(totals) + 1, np.uint32), np.empty(len(totals), np.int32)
     for interval in range(len(odds)):
         n_seen = n_surprised = 0
         for cell in range(firsts[interval], lasts[interval]):
-            seen[n_seen] = types[cell]
-            n_seen += (counts[types[cell]] == 0) & (values[cell] > 0)
-            counts[types[cell]] += values[cell]
+            kind, value = unsigned(types[unsigned(cell)]), values[unsigned(cell)]
+            seen[unsigned(n_seen)] = kind
+            n_seen += (counts[kind] == 0) & (value > 0)
+            counts[kind] += value
         for kind in seen[:n_seen]:
             count, counts[kind] = float(counts[kind]), 0
             expected = (totals[kind] - count) * odds[interval]

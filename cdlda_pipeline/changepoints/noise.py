@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import ndimage, sparse
 
 from ..counts import Counts
-from ..kernels import kernel
+from ..kernels import kernel, unsigned
 
 _SPARED_PEAKS = 4  # a type's largest counts may be faults; only what recurs more often is noise
 _RELIABLE_CELLS = 10
@@ -110,7 +110,7 @@ def _peaks(
     peaks = np.zeros((n_types, n_peaks), np.int32)
     for bucket in buckets:
         for cell in range(indptr[bucket], indptr[bucket + 1]):
-            kind, value, place = types[cell], values[cell], 0
+            kind, value, place = unsigned(types[cell]), values[cell], 0
             while place < n_peaks and peaks[kind, place] < value:
                 if place:
                     peaks[kind, place - 1] = peaks[kind, place]
@@ -127,7 +127,7 @@ def _dispersions(
     sums = np.zeros((len(caps), 7))  # cells, last bucket + 1, last count, two pairs of sums
     for bucket in buckets:
         for cell in range(indptr[bucket], indptr[bucket + 1]):
-            kind, value = types[cell], float(values[cell])
+            kind, value = unsigned(types[cell]), float(values[cell])
             before = sums[kind, 2] if sums[kind, 1] == bucket else 0.0
             capped = min(value, caps[kind])
             sums[kind, 0] += 1

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from ..kernels import kernel
+from ..kernels import kernel, unsigned
 
 _ROUNDS = 4
 _X_LOG_X = xlogy(np.arange(4096.0), np.arange(4096.0))
@@ -58,7 +58,7 @@ def _clip(
 
 @kernel
 def _x_log_x(count: int, table: np.ndarray) -> float:
-    return table[count] if count < len(table) else count * math.log(count)
+    return table[unsigned(count)] if count < len(table) else count * math.log(count)
 
 
 @kernel
@@ -83,15 +83,15 @@ def _best_splits(
         total = passed = mix = 0.0
         present = 0
         for cell in range(indptr[start], indptr[end]):
-            kind = types[cell]
+            kind, value = unsigned(types[unsigned(cell)]), values[unsigned(cell)]
             present += right[kind] == 0
-            right[kind] += values[cell]
+            right[kind] += value
             left[kind] = 0
-            total += weights[kind] * values[cell]
+            total += weights[kind] * value
         n_types[window] = present
         for bucket in range(start, end if present else start):
             for cell in range(indptr[bucket], indptr[bucket + 1]):
-                kind, value = types[cell], values[cell]
+                kind, value = unsigned(types[unsigned(cell)]), values[unsigned(cell)]
                 step = _x_log_x(left[kind] + value, table) - _x_log_x(left[kind], table)
                 step += _x_log_x(right[kind] - value, table) - _x_log_x(right[kind], table)
                 mix += weights[kind] * step

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from ..counts import Counts, round_messages
 from ..counts.matrix import check_span
+from ..counts.rounding import add_cells
 from ..ingest.spool import Piece
 from ..kernels import on_all_cores
 from ..settings import Settings
@@ -60,13 +61,14 @@ def _add_up(parts: Sequence[Counts]) -> Counts:
     rows = np.concatenate([cell.row + shift for cell, shift in zip(cells, shifts, strict=True)])
     moved = np.concatenate([new[cell.col] for cell, new in zip(cells, columns, strict=True)])
     values = np.concatenate([cell.data for cell in cells])
-    matrix = sparse.csr_array((values, (rows, moved)), shape=(rows.max() + 1, len(types)))
+    matrix = add_cells(rows, moved, values, (rows.max() + 1, len(types)))
     return Counts(start, seconds, matrix, types)
 
 
 def name_types(types: pd.DataFrame, names: pd.Series, settings: Settings) -> pd.DataFrame:
     """Replace the ids of shapes by `names`, which is indexed by them, and add `muted`."""
-    templates = names.loc[types["template"].astype(np.int64)].array
+    places, ids = pd.factorize(types["template"])
+    templates = names.loc[ids.astype(np.int64)].array.take(places)
     named = types.assign(template=templates)
     return named.assign(muted=is_muted(named, settings))
 

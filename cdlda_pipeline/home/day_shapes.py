@@ -19,6 +19,7 @@ from ..templates import find_shapes
 from .outputs import write_tables
 
 BATCH_ROWS = 500_000
+_ROW_GROUP_ROWS = 65_536  # what a query on a moment has to read
 _RISING = ("line", "timestamp")
 
 
@@ -78,6 +79,7 @@ def _write_batch(
     pq.write_table(
         messages.select(["file_id", *_RISING, "shape_id"]),
         folder / f"{batch.name}.parquet",
+        row_group_size=_ROW_GROUP_ROWS,
         compression="zstd",
         use_dictionary=["file_id", "shape_id"],
         column_encoding=dict.fromkeys(_RISING, "DELTA_BINARY_PACKED"),

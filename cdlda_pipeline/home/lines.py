@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 
 # A sample searches about this many messages, however many there are.
 MOST_SEARCHED = 1_000_000
+_SPANS_AT_ONCE = 16  # DuckDB holds every row that it reads against each span of the query
 _SEVERITIES = ("emergency", "alert", "critical", "error", "warning", "notice", "info", "debug")
 
 
@@ -82,10 +83,18 @@ def sample_lines(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, da
     """
     spans = connection.execute(_SPANS, {"ids": ids}).df()
     searched = spans.assign(end=_affordable_ends(connection, spans))
-    query = _lines_query(connection, searched)
-    connection.execute(f"create or replace temp table sampled as {query}")
+    at_once = _SPANS_AT_ONCE if is_large(connection) else max(len(spans), 1)
+    for first in range(0, max(len(spans), 1), at_once):
+        into = "insert into sampled" if first else "create or replace temp table sampled as"
+        connection.execute(f"{into} {_lines_query(connection, searched[first : first + at_once])}")
     cut = searched[searched["end"] < spans["end"]]
     return dict(zip(cut["occurrence_id"], cut["end"], strict=True))
+
+
+def is_large(connection: DuckDBPyConnection) -> bool:
+    """Whether there are more messages than a sample searches."""
+    query = "select coalesce(sum(messages), 0) > ? from daily_sources"
+    return bool(connection.execute(query, [MOST_SEARCHED]).fetchall()[0][0])
 
 
 def _affordable_ends(connection: DuckDBPyConnection, spans: pd.DataFrame) -> pd.Series:

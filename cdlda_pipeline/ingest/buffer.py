@@ -2,8 +2,8 @@
 
 Lines that differ only in their digits have their fields in the same places. So a grammar is
 written as ordinary regular expressions, and runs once per *outline*: a stretch of a line with
-every digit made 0. What it returns is a *layout*, a record of where the fields lie, and numpy
-then gathers the fields of all lines by their layouts.
+every digit made 0. What it returns is a *layout*, a record of where the fields lie, and compiled
+loops then gather the fields of all lines by their layouts.
 """
 
 from collections.abc import Callable
@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from . import scanning
+
 SPAN = np.dtype([("at", "i2"), ("width", "i2")])
 MAX_OUTLINE_BYTES = 640
-
-_WINDOW, _WINDOWS = 32, 4
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Buffer:
     def __init__(self, data: bytes | pa.Buffer) -> None:
         self._data = pa.py_buffer(data or b"\n")
         self.bytes = np.frombuffer(self._data, np.uint8)
+        self.bytes.flags.writeable = False  # numba would compile once more for a writeable array
 
     @classmethod
     def of(cls, texts: pa.Array) -> tuple["Buffer", np.ndarray, np.ndarray]:
@@ -75,56 +76,45 @@ class Buffer:
         wanted[list(characters)] = True
         return wanted.take(self.at(positions))
 
+    def line_feeds(self) -> np.ndarray:
+        """The position of each."""
+        room = np.empty(len(self.bytes), np.int32)
+        return room[: scanning.find_line_feeds(self.bytes, room)].astype(np.int64)
+
+    def first_clocks(self, starts: np.ndarray, ends: np.ndarray, is_dated: bool) -> np.ndarray:
+        """The first colon of the first time of day in each stretch, or -1.
+
+        A dated one follows a number or "time=", which sets most MAC addresses aside.
+        """
+        clocks = np.empty(len(starts), np.int64)
+        scanning.find_clocks(self.bytes, _plain(starts), _plain(ends), is_dated, clocks)
+        return clocks
+
     def word_ends(self, positions: np.ndarray) -> np.ndarray:
         """The first blank or line end at or after each position."""
-        ends, searching = positions.copy(), np.arange(len(positions))
-        for _ in range(_WINDOWS):  # cheaper than finding all blanks, while words are short
-            is_blank = self._runs(ends[searching], f"V{_WINDOW}").view(np.uint8) <= ord(" ")
-            steps = is_blank.reshape(-1, _WINDOW).argmax(axis=1)
-            is_long = (steps == 0) & ~is_blank[::_WINDOW]
-            ends[searching] += np.where(is_long, _WINDOW, steps)
-            if not len(searching := searching[is_long]):
-                return ends
-        blanks = np.append(np.flatnonzero(self.bytes <= ord(" ")), len(self.bytes))
-        ends[searching] = blanks[blanks.searchsorted(ends[searching])]
+        ends = np.empty(len(positions), np.int64)
+        scanning.find_word_ends(self.bytes, _plain(positions), ends)
         return ends
 
     def skip_gap(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Pass the few blanks, and any lone colon, at each start."""
-        starts, moving = starts.copy(), np.arange(len(starts))
-        for _ in range(_WINDOW):
-            at = starts[moving]
-            is_colon = (self.at(at) == ord(":")) & (self.at(at + 1) == ord(" "))
-            moving = moving[(self.is_among(at, b" \t\r") | is_colon) & (at < ends[moving])]
-            if not len(moving):
-                break
-            starts[moving] += 1
-        return starts
-
-    def _runs(self, positions: np.ndarray, of: str) -> np.ndarray:
-        """The bytes from each position on, as one value each. Past the end they are 0."""
-        size = np.dtype(of).itemsize
-        fitting = max(len(self.bytes) - size + 1, 0)
-        tail = self.bytes[fitting:].tobytes() + bytes(size)
-        last_runs = np.ndarray(len(tail) - size + 1, of, tail, strides=1)
-        if not fitting:
-            return last_runs.take(positions, mode="clip")
-        runs = np.ndarray(fitting, of, self.bytes, strides=1)[np.minimum(positions, fitting - 1)]
-        is_late = positions >= fitting
-        runs[is_late] = last_runs.take(positions[is_late] - fitting, mode="clip")
-        return runs
+        moved = np.empty(len(starts), np.int64)
+        scanning.skip_gaps(self.bytes, _plain(starts), _plain(ends), moved)
+        return moved
 
     def strings(self, starts: np.ndarray, ends: np.ndarray) -> pa.Array:
-        """The text of each stretch. Stretches are in order and do not overlap."""
-        offsets = np.empty(2 * len(starts) + 1, np.int32)
-        offsets[:-1:2], offsets[1::2], offsets[-1] = starts, ends, len(self.bytes)
-        with_gaps = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), self._data)
-        return with_gaps.take(np.arange(0, len(with_gaps), 2))
+        """The text of each stretch."""
+        offsets, data = map(pa.py_buffer, self._gather(starts, ends))
+        return pa.StringArray.from_buffers(len(starts), offsets, data)
 
-    def compact(self, origins: np.ndarray, width: int) -> tuple["Buffer", np.ndarray]:
-        """A copy of the bytes at each origin, and the origins in it. It fits the CPU's cache."""
-        copy = self._runs(origins, f"V{width}").view(np.uint8)
-        return Buffer(pa.py_buffer(copy)), np.arange(0, len(copy), width)
+    def _gather(self, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The stretches' bytes end to end, after the offsets at which they meet."""
+        offsets = np.zeros(len(starts) + 1, np.int32)
+        sizes = np.maximum(np.minimum(ends, len(self.bytes)) - starts, 0)
+        np.cumsum(sizes.astype(np.int32), out=offsets[1:])
+        data = np.frombuffer(pa.allocate_buffer(int(offsets[-1])), np.uint8)
+        scanning.gather(self.bytes, _plain(starts), data, offsets)
+        return offsets, data
 
     def lines(self, line_feeds: np.ndarray) -> pa.Array:
         """Each line with its line feed, without a copy."""
@@ -138,34 +128,33 @@ class Buffer:
         starts = origins + spans["at"]
         return null_if_empty(self.strings(starts, starts + spans["width"]))
 
-    def numbers(self, origins: np.ndarray, spans: Layouts) -> np.ndarray:
-        """The value of one field of up to 8 digits; 0 where a layout lacks it."""
-        widths = spans["width"]
-        widest = int(widths.max(initial=0))
-        if not widest:
-            return np.zeros(len(origins), np.int32)
-        size = 1 << (widest - 1).bit_length()
-        runs = self._runs(origins + spans["at"], f"<u{size}")
-        runs <<= (8 * (size - widths)).astype(runs.dtype)  # pushes out what follows the field
-        digits = (runs.view(np.uint8) & 15).reshape(-1, size)
-        values = digits[:, size - widest].astype(np.int32)
-        for place in range(size - widest + 1, size):
-            values = values * 10 + digits[:, place]
+    def numbers(self, origins: np.ndarray, layouts: Layouts, *fields: str) -> np.ndarray:
+        """A row of values for each of these fields of up to 8 digits; 0 where a layout lacks it."""
+        values = np.zeros((len(fields), len(origins)), np.int32)
+        spans = np.stack([layouts.distinct[field] for field in fields], axis=1)
+        if spans["width"].any() and len(origins):
+            places = spans.view(np.int16).reshape(*spans.shape, 2)
+            scanning.read_numbers(self.bytes, _plain(origins), places, layouts.choices, values)
         return values
 
     def layouts(
         self, starts: np.ndarray, ends: np.ndarray, grammar: Callable[[bytes], bytes], of: np.dtype
     ) -> Layouts:
         """Each stretch's layout. `grammar` turns an outline into the bytes of one record."""
-        stretches = self.strings(starts, np.minimum(ends, starts + MAX_OUTLINE_BYTES))
-        _, offsets, data = stretches.buffers()
-        raw = np.frombuffer(data, np.uint8)
-        digits = raw - ord("0")
-        zeroed = pa.py_buffer(raw - digits * (digits < 10))
-        outlines = pa.Array.from_buffers(pa.binary(), len(starts), [None, offsets, zeroed])
+        offsets, data = self._gather(starts, np.minimum(ends, starts + MAX_OUTLINE_BYTES))
+        digits = data - ord("0")
+        digits *= (digits < 10).view(np.uint8)
+        data -= digits
+        buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+        outlines = pa.Array.from_buffers(pa.binary(), len(starts), buffers)
         encoded = outlines.dictionary_encode()
         distinct = np.frombuffer(b"".join(map(grammar, encoded.dictionary.to_pylist())), of)
         return Layouts(distinct, encoded.indices.to_numpy().astype(np.intp))
+
+
+def _plain(positions: np.ndarray) -> np.ndarray:
+    """In the one form that the kernels are compiled for."""
+    return np.require(positions, np.int64, "CW")
 
 
 def span(start: int, end: int) -> tuple[int, int]:

@@ -9,13 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
+from .buffer import Buffer
 from .content import Content
 
-BLOCK_BYTES = 4 << 20
+BLOCK_BYTES = 8 << 20
 SAMPLE_BYTES = 64 << 10
 MAX_LINE_BYTES = 1 << 20  # a longer line is rejected
 HOPELESS_LINE_BYTES = 32 << 20  # a longer line stops the run
 
+_SAMPLED_WHOLE_BYTES = 1 << 20
+_SAMPLE_STRIDE = 16 << 10
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -93,6 +96,28 @@ def read_blocks(
         yield block
 
 
+def sample_blocks(content: Content, encoding: str | None) -> Iterator[Block]:
+    """Lines from all along the content, its first and last among them, under wrong numbers."""
+    lines, size, is_first = [], 0, True
+    for piece, is_last in _utf8_pieces(content, encoding):
+        start = 0 if is_first else piece.find(b"\n") + 1
+        end = len(piece) if is_last else piece.rfind(b"\n") + 1
+        stride = _SAMPLE_STRIDE * (len(piece) > _SAMPLED_WHOLE_BYTES)
+        lines.append(b"".join(_some_lines(piece, start, end, stride)))
+        size, is_first = size + len(lines[-1]), False
+        if is_last or size > BLOCK_BYTES:
+            yield _block(b"".join(lines), 1, cut_off=False)
+            lines, size = [], 0
+
+
+def _some_lines(data: bytes, start: int, end: int, stride: int) -> Iterator[bytes]:
+    """A line in every `stride` bytes, and all the last ones."""
+    while stride and (following := data.find(b"\n", start + stride, end - stride) + 1):
+        yield data[start : data.index(b"\n", start) + 1]
+        start = following
+    yield data[start:end]
+
+
 def first_lines(sample: bytes, encoding: str | None, most: int) -> Block:
     """The first lines of a file that begins with `sample`."""
     lines = _Recoder(sample, encoding)(sample).split(b"\n", most)[:most]
@@ -141,17 +166,13 @@ def _block(data: bytes, first: int, cut_off: bool) -> Block:
     data = data.removeprefix(codecs.BOM_UTF8)
     data, notes = _valid_utf8(data if data.endswith(b"\n") else data + b"\n")
     if b"\0" not in data:
-        ends = _line_feeds(data)
+        ends = Buffer(data).line_feeds()
         return Block(data, ends, np.arange(first, first + len(ends)), cut_off, notes)
     # A crash leaves half a line, NULs and the next record: two lines with one number.
     data = _NUL_BEFORE_RECORD.sub(b"\n\0\0", _NULS.sub(b"\0", data))
     is_second = np.array([line.startswith(b"\0\0") for line in data.split(b"\n")[:-1]])
     data = re.sub(rb"(?m)^\0+", b"", data).replace(b"\0", b" ")
-    return Block(data, _line_feeds(data), first - 1 + np.cumsum(~is_second), cut_off, notes)
-
-
-def _line_feeds(data: bytes) -> np.ndarray:
-    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    return Block(data, Buffer(data).line_feeds(), first - 1 + np.cumsum(~is_second), cut_off, notes)
 
 
 def _valid_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:

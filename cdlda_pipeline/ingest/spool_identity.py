@@ -1,6 +1,5 @@
 """Which files hold the same content: a rotated, compressed or copied file, or an earlier state."""
 
-import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,6 +8,8 @@ from functools import cache, partial
 from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
+
+from xxhash import xxh3_128
 
 from ..kernels import on_all_cores
 from ..settings.input import InputSettings
@@ -114,12 +115,12 @@ class _Prefix(NamedTuple):
 
 def _prefixes(path: Path, sizes: Iterable[int]) -> Iterator[_Prefix]:
     """The content up to each rising size, and up to its end if that comes first."""
-    running, done, last_byte = hashlib.sha256(), 0, b""
+    running, done, last_byte = xxh3_128(), 0, b""
     with open_content(path) as content:
         for size in sizes:
             while done < size and (block := content.read(min(size - done, _READ_BYTES))):
                 running.update(block)
                 done, last_byte = done + len(block), block[-1:]
-            yield _Prefix(done, running.hexdigest()[:32], last_byte)
+            yield _Prefix(done, running.hexdigest(), last_byte)
             if done < size:
                 return

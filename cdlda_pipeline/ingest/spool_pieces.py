@@ -1,6 +1,5 @@
 """Writing messages as immutable Parquet pieces, one per kind and UTC day, named by digest."""
 
-import hashlib
 import io
 import os
 import uuid
@@ -12,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from xxhash import xxh3_128
 
 from .records import Chunk
 from .spool_index import StoredPiece
@@ -32,7 +32,7 @@ class _Sink(io.RawIOBase):
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.digest = hashlib.sha256()
+        self.digest = xxh3_128()
         self._pending = bytearray()
 
     def writable(self) -> bool:
@@ -81,9 +81,7 @@ class _PieceFile:
         if self._writer:
             self._writer.close()
         self._sink.drain(durable=True)
-        piece = StoredPiece(
-            *self._key, self._file_id, self._rows, self._sink.digest.hexdigest()[:32]
-        )
+        piece = StoredPiece(*self._key, self._file_id, self._rows, self._sink.digest.hexdigest())
         target = self._folder / piece.name
         target.parent.mkdir(exist_ok=True)
         if target.exists():

@@ -155,10 +155,8 @@ def _layout(form: Form, parts: list[re.Match[str]]) -> np.ndarray:
 
 def read_stamps(buffer: Buffer, origins: np.ndarray, layouts: Layouts) -> np.ndarray:
     """The `STAMP` of each layout."""
-    ends = (layouts.distinct[name]["at"] + layouts.distinct[name]["width"] for name in _DIGITS)
-    buffer, origins = buffer.compact(origins, max(int(end.max(initial=1)) for end in ends))
-    year, month, day, hour, minute, second, fraction, east_h, east_m = (
-        buffer.numbers(origins, layouts.part(name)) for name in _DIGITS
+    year, month, day, hour, minute, second, fraction, east_h, east_m = buffer.numbers(
+        origins, layouts, *_DIGITS
     )
     is_real = (hour < 24) & (minute < 60) & (second <= 60) & (east_h < 24)
     if (half_day := layouts["half_day"]).any():

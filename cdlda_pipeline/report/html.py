@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from ..home import Home
 from ..home.atomic import writing
+from ..home.lines import is_large
 from . import wording
 from .charts import Charts, read_charts
 from .events import EventDetail, OccurrenceDetail, read_events, read_occurrences
@@ -23,6 +24,7 @@ from .text import terminal_safe
 MOST_BYTES = 9_500_000
 _MOST_CHARACTERS = 600
 _SHARES = 12
+_ROUTINE_WITH_LINES = 20
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def _render(connection: DuckDBPyConnection, room: _Room) -> str:
             overview=overview,
             events=events,
             occurrences=occurrences,
-            evidence=read_evidence(connection, occurrence_ids[: room.with_lines]),
+            evidence=read_evidence(connection, _with_lines(connection, occurrence_ids, room)),
             trust=read_trust(connection),
             charts=charts,
             data=_script_data(overview, events, occurrences, charts),
@@ -112,6 +114,16 @@ def _choose(connection: DuckDBPyConnection, room: _Room) -> tuple[list[int], lis
     return events, [occurrence for occurrence, event in claims if event in chosen][
         : room.occurrences
     ]
+
+
+def _with_lines(connection: DuckDBPyConnection, ids: list[int], room: _Room) -> list[int]:
+    """In a large home, the lines of every hourly poll would take most of the report's time."""
+    if is_large(connection):
+        query = "select occurrence_id from event_occurrences where role != 'incident'"
+        routine = {each for (each,) in connection.execute(query).fetchall()}
+        left_out = set([each for each in ids if each in routine][_ROUTINE_WITH_LINES:])
+        ids = [each for each in ids if each not in left_out]
+    return ids[: room.with_lines]
 
 
 def _script_data(

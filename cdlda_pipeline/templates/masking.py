@@ -6,30 +6,22 @@ The rules stay in the kernel's file, since numba's cache would miss a change in 
 """
 
 import string
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numba.extending import register_jitable
 
-from ..kernels import kernel
+from ..kernels import Items, inlined, lazy_kernel, unsigned
 
 MASK = 1
 MAX_SHAPE_BYTES = 2000
 _MAX_WORD_BYTES = 120
-# Until a process has masked this much, the interpreter is done sooner than the compiler would be.
-INTERPRETED_BYTES = 2_500_000
-_bytes_so_far = 0
-
-# A plain function to the interpreter. Compiled, it counts no references, which halves the time.
-_inlined = register_jitable(_nrt=False, forceinline=True)
-_Bytes = Any  # an array when compiled, else a memoryview, which the interpreter indexes faster
 
 _LOWER, _UPPER, _DIGIT, _NOT_HEX, _DOT, _SLASH, _DASH, _UNDERSCORE, _SIGN, _MASKED = (
     1 << bit for bit in range(10)
 )
 _LETTER = _LOWER | _UPPER
 _WORD = (1 << 10) - 1
+_WORD_START = _WORD ^ _DOT
 _BLANK, _JOINER, _IN_URL = 1 << 10, 1 << 11, 1 << 12
 _SPACE, _NEWLINE, _COLON, _PERCENT, _QUOTE, _OPEN_SQUARE, _OPEN_ROUND, _CLOSE_ROUND = b' \n:%"[()'
 
@@ -67,11 +59,11 @@ _TERMS = _packed("ipv4 ipv6 md5 ssh2 2way ospfv2 ospfv3 ikev1 ikev2")
 _STATES = _packed("up down on off ok fail failed full half open closed started stopped")
 _PAST = _packed("ed")
 _SEVERITIES = _packed("criti major minor warni info- clear indet")
-_CODE_FIELDS = _packed("logid")
+_CODE_FIELDS, _SMALL_D = _packed("logid"), ord("d")
 
 
-@_inlined
-def _is_among(text: _Bytes, start: int, end: int, words: np.ndarray) -> bool:
+@inlined
+def _is_among(text: Items, start: int, end: int, words: np.ndarray) -> bool:
     if end - start > 7:
         return False
     packed = 0
@@ -83,32 +75,30 @@ def _is_among(text: _Bytes, start: int, end: int, words: np.ndarray) -> bool:
     return found
 
 
-@_inlined
-def _count(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
+@inlined
+def _count(text: Items, classes: Items, start: int, end: int, flag: int) -> int:
     total = 0
     for at in range(start, end):
-        total += classes[text[at]] & flag != 0
+        total += classes[text[unsigned(at)]] & flag != 0
     return total
 
 
-@_inlined
-def _find(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
-    while start < end and not classes[text[start]] & flag:
+@inlined
+def _find(text: Items, classes: Items, start: int, end: int, flag: int) -> int:
+    while start < end and not classes[text[unsigned(start)]] & flag:
         start += 1
     return start
 
 
-@_inlined
-def _skip(text: _Bytes, classes: _Bytes, start: int, end: int, flag: int) -> int:
-    while start < end and classes[text[start]] & flag:
+@inlined
+def _skip(text: Items, classes: Items, start: int, end: int, flag: int) -> int:
+    while start < end and classes[text[unsigned(start)]] & flag:
         start += 1
     return start
 
 
-@_inlined
-def _is_mnemonic(
-    text: _Bytes, classes: _Bytes, start: int, end: int, flags: int, after: int
-) -> bool:
+@inlined
+def _is_mnemonic(text: Items, classes: Items, start: int, end: int, flags: int, after: int) -> bool:
     if text[start] == _PERCENT:  # %LINK-3-UPDOWN, %%01IFNET/4/IF_STATE
         return flags & _LETTER != 0 and flags & (_DASH | _SLASH | _UNDERSCORE) != 0
     if not classes[text[start]] & _UPPER or flags & _DOT or end - start < 8:
@@ -126,8 +116,8 @@ def _is_mnemonic(
     return _is_among(text, second, min(second + 5, end), _SEVERITIES)
 
 
-@_inlined
-def _is_identifier(text: _Bytes, classes: _Bytes, start: int, end: int, flags: int) -> bool:
+@inlined
+def _is_identifier(text: Items, classes: Items, start: int, end: int, flags: int) -> bool:
     """Whether a word's digit belongs to its spelling, as in IPv6, l2tpd and ext4_lookup."""
     if flags & ~(_LETTER | _DIGIT | _NOT_HEX | _UNDERSCORE) or not flags & _NOT_HEX:
         return False
@@ -137,8 +127,17 @@ def _is_identifier(text: _Bytes, classes: _Bytes, start: int, end: int, flags: i
     return start < digit < end - 2 and _count(text, classes, digit, end, _DIGIT) == 1
 
 
-@_inlined
-def _before_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
+@inlined
+def _is_code(text: Items, first: int, start: int, end: int, stop: int) -> bool:
+    """Whether a word is the value of a field that names the kind of message."""
+    equals = start - 1 - (end < stop and text[unsigned(end)] == _QUOTE)
+    if equals - first <= 4 or text[unsigned(equals - 1)] | 32 != _SMALL_D:
+        return False
+    return _is_among(text, equals - 5, equals, _CODE_FIELDS)
+
+
+@inlined
+def _before_state(text: Items, classes: Items, start: int, end: int) -> int:
     """Where a variable ends that may have a state attached, as Gi0/1-down has."""
     tail = end
     while tail > start and classes[text[tail - 1]] & _LETTER:
@@ -147,8 +146,8 @@ def _before_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
     return tail - 1 if is_attached and _is_among(text, tail, end, _STATES) else end
 
 
-@_inlined
-def _after_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
+@inlined
+def _after_state(text: Items, classes: Items, start: int, end: int) -> int:
     """Where the id begins in a word such as link-down-7 or vif-plugged-3f2a; else `start`."""
     part = _skip(text, classes, start, end, _LETTER)
     while start < part < end and classes[text[part]] & (_DASH | _UNDERSCORE):
@@ -161,8 +160,8 @@ def _after_state(text: _Bytes, classes: _Bytes, start: int, end: int) -> int:
     return start
 
 
-@_inlined
-def _is_host(text: _Bytes, classes: _Bytes, start: int, end: int) -> bool:
+@inlined
+def _is_host(text: Items, classes: Items, start: int, end: int) -> bool:
     label = end
     while not classes[text[label - 1]] & _DOT:
         label -= 1
@@ -170,8 +169,8 @@ def _is_host(text: _Bytes, classes: _Bytes, start: int, end: int) -> bool:
     return is_country or _is_among(text, label, end, _DOMAINS)
 
 
-@_inlined
-def _is_path(text: _Bytes, classes: _Bytes, start: int, end: int, stop: int, flags: int) -> bool:
+@inlined
+def _is_path(text: Items, classes: Items, start: int, end: int, stop: int, flags: int) -> bool:
     """Whether a path or a URL starts here. One inner slash, as in I/O, makes none."""
     if flags & _SLASH:
         is_rooted = end - start > 1 and classes[text[start]] & _SLASH != 0
@@ -181,16 +180,16 @@ def _is_path(text: _Bytes, classes: _Bytes, start: int, end: int, stop: int, fla
     return end - start == 1 or text[end + 2] == text[end + 1]  # a drive or a scheme
 
 
-@_inlined
-def _path_end(text: _Bytes, classes: _Bytes, end: int, stop: int) -> int:
+@inlined
+def _path_end(text: Items, classes: Items, end: int, stop: int) -> int:
     last = _skip(text, classes, end, stop, _WORD | _IN_URL)
     while last > end and classes[text[last - 1]] & _JOINER:
         last -= 1
     return last
 
 
-@_inlined
-def _address_end(text: _Bytes, classes: _Bytes, start: int, stop: int) -> int:
+@inlined
+def _address_end(text: Items, classes: Items, start: int, stop: int) -> int:
     """Where the MAC or IPv6 address at `start` ends; `start` if there is none."""
     end, colons = start, 0
     while True:
@@ -202,9 +201,9 @@ def _address_end(text: _Bytes, classes: _Bytes, start: int, stop: int) -> int:
         end, colons = group + 1, colons + 1
 
 
-@_inlined
+@inlined
 def _variable_end(
-    text: _Bytes, classes: _Bytes, first: int, start: int, end: int, stop: int, flags: int
+    text: Items, classes: Items, first: int, start: int, end: int, stop: int, flags: int
 ) -> int:
     """Where the variable that starts with the word at `start` ends; `start` if it is none."""
     after = text[end] if end < stop else _SPACE
@@ -225,8 +224,7 @@ def _variable_end(
             return address_end
     if flags & _DIGIT:
         is_call = after == _OPEN_ROUND and second == _CLOSE_ROUND and flags & _NOT_HEX
-        equals = start - 1 - (after == _QUOTE)
-        is_code = equals - first > 4 and _is_among(text, equals - 5, equals, _CODE_FIELDS)
+        is_code = _is_code(text, first, start, end, stop)
         is_kept = is_call or is_code or _is_identifier(text, classes, start, end, flags)
         return start if is_kept else _before_state(text, classes, start, end)
     if flags & _LETTER and not flags & _NOT_HEX and end - start > 5:
@@ -239,7 +237,27 @@ def _variable_end(
     return end if is_date and _is_among(text, start, end, _CALENDAR) else start
 
 
-def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _Bytes) -> None:
+@inlined
+def _scan_word(
+    text: Items, classes: Items, at: int, stop: int, out: Items, size: int
+) -> tuple[int, int]:
+    """Copy the word at `at`. Returns where it ends, and the classes of its bytes."""
+    flags = 0
+    while at < stop:
+        flag = classes[text[unsigned(at)]]
+        if not flag & _WORD_START:
+            if not flag & _DOT or at + 1 == stop:
+                break
+            if not classes[text[unsigned(at + 1)]] & _WORD_START:
+                break
+        out[unsigned(size)] = text[unsigned(at)]
+        flags |= flag
+        at, size = at + 1, size + 1
+    return at, flags & _WORD
+
+
+@lazy_kernel
+def _mask(text: Items, offsets: Items, classes: Items, ends: Items, out: Items) -> None:
     """Each word is copied as it is scanned, and written over if it proves to be a variable."""
     size = 0
     for row in range(len(offsets) - 1):
@@ -247,34 +265,32 @@ def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _By
         at = first = _skip(text, classes, offsets[row], stop, _BLANK)
         begin = size
         run = -1  # where the last mask ends, while only joiners have followed it
-        while at < stop and text[at] != _NEWLINE:
-            byte = text[at]
-            if size - begin >= MAX_SHAPE_BYTES and byte & 0xC0 != 0x80:
+        while at < stop:
+            byte = text[unsigned(at)]
+            if byte == _NEWLINE or (size - begin >= MAX_SHAPE_BYTES and byte & 0xC0 != 0x80):
                 break
-            if not classes[byte] & (_WORD ^ _DOT):
+            if not classes[byte] & _WORD_START:
                 at += 1
                 if classes[byte] & _BLANK:
-                    if out[size - 1] == _SPACE:
+                    if out[unsigned(size - 1)] == _SPACE:
                         continue
                     byte = _SPACE
                 if not classes[byte] & _JOINER:
                     run = -1
-                out[size] = byte
+                out[unsigned(size)] = byte
                 size += 1
                 continue
-            start, flags = at, 0
-            while at < stop:
-                flag = classes[text[at]] & _WORD
-                if flag == 0:
-                    break
-                if flag == _DOT and (at + 1 == stop or not classes[text[at + 1]] & (_WORD ^ _DOT)):
-                    break
-                out[size + at - start] = text[at]
-                flags |= flag
-                at += 1
-            end = start
-            # Most words are plain, and need no further look.
-            if flags != _LOWER | _NOT_HEX or (at < stop and text[at] == _COLON):
+            start = end = at
+            at, flags = _scan_word(text, classes, start, stop, out, size)
+            # Most words are plain, or numbers that stand alone, and need no further look.
+            is_last = at == stop or text[unsigned(at)] != _COLON
+            if (
+                is_last
+                and flags | _DOT == _DIGIT | _DOT
+                and not _is_code(text, first, start, at, stop)
+            ):
+                end = at
+            elif flags != _LOWER | _NOT_HEX or not is_last:
                 end = _variable_end(text, classes, first, start, at, stop, flags)
             if end == start:
                 size, run = size + at - start, -1
@@ -283,7 +299,7 @@ def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _By
                 kept = _after_state(text, classes, start, end) - start
                 size, run = size + kept, -1 if kept else run
             if run < 0:
-                out[size] = MASK
+                out[unsigned(size)] = MASK
                 run = size + 1
             at, size = end, run
         if size > begin and out[size - 1] == _SPACE:
@@ -291,22 +307,13 @@ def _mask(text: _Bytes, offsets: _Bytes, classes: _Bytes, out: _Bytes, ends: _By
         ends[row + 1] = size
 
 
-_compiled_mask = kernel(_mask)
-
-
 def mask_variables(texts: pa.LargeStringArray) -> pa.LargeStringArray:
     """Each text's first line, with single spaces and `MASK` for each run of variables."""
-    global _bytes_so_far
     _, offset_buffer, text_buffer = texts.buffers()
     offsets = np.frombuffer(offset_buffer, np.int64)[texts.offset :][: len(texts) + 1].copy()
     text = np.frombuffer(text_buffer or b"", np.uint8)[: offsets[-1]]
     text.flags.writeable = False  # numba would compile once more for a writeable array
-    out = np.empty(offsets[-1] - offsets[0], np.uint8)
+    out = np.frombuffer(pa.allocate_buffer(int(offsets[-1] - offsets[0])), np.uint8)
     ends = np.zeros(len(offsets), np.int64)
-    arguments = (text, offsets, _CLASSES, out, ends)
-    _bytes_so_far += len(out)
-    if _bytes_so_far > INTERPRETED_BYTES:
-        _compiled_mask(*arguments)
-    else:
-        _mask(*(array.data for array in arguments))
+    _mask(text, offsets, _CLASSES, ends, out)
     return pa.LargeStringArray.from_buffers(len(texts), pa.py_buffer(ends), pa.py_buffer(out))

@@ -13,6 +13,8 @@ from .catalog import template_id
 def is_muted(types: pd.DataFrame, settings: Settings) -> np.ndarray:
     """A bool for each row of [source, template]."""
     parts, patterns = settings.templates.mute, settings.templates.mute_sources
+    if not parts and not patterns:
+        return np.zeros(len(types), bool)
 
     def mutes_template(template: str) -> bool:
         return any(part in template for part in parts) or template_id(template) in parts

@@ -25,14 +25,9 @@ class Shapes:
 
 def find_shapes(texts: pa.Array | pa.ChunkedArray, kind: str, settings: Settings) -> Shapes:
     """Mask the variables in texts of one kind. An alarm's shape is its name."""
-    texts = texts.cast(pa.large_string()).fill_null("")
-    if isinstance(texts, pa.ChunkedArray):
-        texts = texts.chunk(0) if texts.num_chunks == 1 else texts.combine_chunks()
-    if kind != "alarm":
-        for mask in settings.templates.masks:
-            texts = pc.replace_substring_regex(texts, mask, chr(MASK))
-        texts = mask_variables(texts)
-    encoded = texts.dictionary_encode()
+    chunks = texts.chunks if isinstance(texts, pa.ChunkedArray) else [texts]
+    masked = [_masked(chunk, kind, settings) for chunk in chunks]
+    encoded = pa.chunked_array(masked, pa.large_string()).dictionary_encode().combine_chunks()
     shapes = encoded.dictionary
     if kind != "alarm":
         # A text may itself hold "<*>", so two masked texts can give one shape.
@@ -49,6 +44,17 @@ def shape_settings(settings: Settings) -> str:
     """A fingerprint of all that `find_shapes` depends on beside the texts."""
     described = json.dumps([_RULES_VERSION, settings.templates.masks])
     return hashlib.blake2b(described.encode(), digest_size=8).hexdigest()
+
+
+def _masked(texts: pa.Array, kind: str, settings: Settings) -> pa.Array:
+    texts = texts.cast(pa.large_string())
+    if texts.null_count:
+        texts = texts.fill_null("")
+    if kind == "alarm":
+        return texts
+    for mask in settings.templates.masks:
+        texts = pc.replace_substring_regex(texts, mask, chr(MASK))
+    return mask_variables(texts)
 
 
 def _shape_ids(shapes: pa.Array, kind: str) -> np.ndarray:

@@ -18,11 +18,6 @@ def shapes_of(texts, kind="syslog", **templates):
     return [names[shape_id] for shape_id in found.ids]
 
 
-@pytest.fixture(params=["interpreted", "compiled"])
-def either_way(request, monkeypatch):
-    monkeypatch.setattr(masking, "INTERPRETED_BYTES", -1 if request.param == "compiled" else 1e18)
-
-
 @pytest.mark.parametrize(
     ("text", "shape"),
     [
@@ -133,13 +128,3 @@ def test_only_masks_change_the_fingerprint_of_shapes():
     plain = shape_settings(Settings())
     assert shape_settings(Settings(method="paper", templates={"mute": ["x"]})) == plain
     assert shape_settings(Settings(templates={"masks": ["x"]})) != plain
-
-
-def test_the_compiler_is_called_only_once_enough_text_has_come(monkeypatch):
-    compiled = []
-    monkeypatch.setattr(masking, "_compiled_mask", lambda *arguments: compiled.append(call))
-    monkeypatch.setattr(masking, "_bytes_so_far", 0)
-    monkeypatch.setattr(masking, "INTERPRETED_BYTES", 25)
-    for call in range(4):  # noqa: B007
-        masking.mask_variables(pa.array(["ten bytes."], pa.large_string()))
-    assert compiled == [2, 3]

@@ -10,22 +10,22 @@ from ...settings.input import InputSettings
 from ..batch import Batch, Entries, Role
 from ..buffer import Buffer
 from ..content import Content
-from ..lines import MAX_LINE_BYTES, Block, read_blocks
+from ..lines import MAX_LINE_BYTES, Block, read_blocks, sample_blocks
 from .dirt import Sorter
 from .structured import read_json, read_pattern
 from .syslog import read_syslog
 
 _RECORD_START = re.compile(rb"\{\"|\S.{0,250}?\d:\d\d:\d\d")
 _UNINDENTED = re.compile(rb"\S")
-_SAMPLED_LINES = 500  # of each large block, when thinned
 
 
 def read_log(content: Content, settings: InputSettings, thinned: bool) -> Iterator[Batch]:
-    """The file's batches. If `thinned`, only an even sample of each block's lines is read."""
+    """The file's batches. If `thinned`, only an even sample of its lines is read."""
     sorter = Sorter()
     starts_record = _UNINDENTED if settings.pattern else _RECORD_START
-    for block in read_blocks(content, settings.encoding, starts_record.match):
-        batch = read_block(_thin(block) if thinned else block, settings)
+    blocks = read_blocks(content, settings.encoding, starts_record.match)
+    for block in sample_blocks(content, settings.encoding) if thinned else blocks:
+        batch = read_block(block, settings)
         entries = sorter.sort(batch.lines, batch.roles, batch.entries)
         yield Batch(batch.lines, batch.numbers, batch.roles, entries, block.notes)
 
@@ -54,12 +54,3 @@ def read_block(block: Block, settings: InputSettings) -> Batch:
     has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
     roles[entries.rows] = np.where(has_text, Role.MESSAGE, Role.NO_TEXT)
     return Batch(lines, block.numbers, roles, entries.where(has_text))
-
-
-def _thin(block: Block) -> Block:
-    if len(block.ends) <= 20 * _SAMPLED_LINES:
-        return block
-    rows = np.linspace(0, len(block.ends) - 1, _SAMPLED_LINES).astype(np.int64)
-    starts, ends = block.starts[rows], block.ends[rows] + 1
-    data = b"".join(block.data[start:end] for start, end in zip(starts, ends, strict=True))
-    return Block(data, np.cumsum(ends - starts) - 1, block.numbers[rows])

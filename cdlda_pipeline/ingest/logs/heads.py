@@ -33,25 +33,9 @@ class Heads:
     is_doubtful: np.ndarray
 
 
-def find_clocks(buffer: Buffer) -> np.ndarray:
-    """The first colon of everything that looks like a time of day."""
-    colons = np.flatnonzero(buffer.bytes == ord(":"))
-    colons = colons[buffer.is_digit(colons - 1)]
-    colons = colons[buffer.is_among(before_hours(buffer, colons), b" \tT=_-")]
-    return colons[buffer.is_digit(colons + 2) & ~buffer.is_digit(colons + 3)]
-
-
-def before_hours(buffer: Buffer, clocks: np.ndarray) -> np.ndarray:
-    """The position just before each time of day."""
-    return clocks - 2 - buffer.is_digit(clocks - 2)
-
-
-def read_heads(
-    buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clocks: np.ndarray, reach: int
-) -> Heads:
-    """The headers that begin at `starts` and have one of `clocks` within `reach` bytes."""
-    clock = np.append(clocks, len(buffer.bytes))[clocks.searchsorted(starts)]
-    rows = np.flatnonzero(clock < np.minimum(ends, starts + reach))
+def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.ndarray) -> Heads:
+    """The headers that begin at `starts`. `clock` is where each one's time of day is, or -1."""
+    rows = np.flatnonzero(clock >= 0)
     layouts = _find_layouts(buffer, starts[rows], clock[rows], ends[rows])
     is_header = layouts["style"] > Style.UNFINISHED
     if not is_header.all():
@@ -60,7 +44,7 @@ def read_heads(
 
     stamps = read_stamps(buffer, starts, layouts.part("stamp"))
     stamps["unsynced"] = layouts["unsynced"]
-    priorities = buffer.numbers(starts, layouts.part("priority"))
+    (priorities,) = buffer.numbers(starts, layouts, "priority")
     severities = np.where(layouts.part("priority")["width"] > 0, priorities & 7, NO_SEVERITY)
     text_starts = np.minimum(starts + layouts["length"], ends)
     hosts = buffer.field(starts, layouts.part("host"))

@@ -8,17 +8,19 @@ import pyarrow as pa
 from ..buffer import Buffer
 from ..severities import NO_SEVERITY
 from ..stamps import DAY, NO_OFFSET, SECOND, Form, day_of_year
-from .heads import Heads, before_hours, fill, read_heads
+from .heads import Heads, fill, read_heads
 
 _CLOCK_REACH = 130
 _LONGEST_DELAY = 600 * SECOND
 
 
-def unwrap_relayed(buffer: Buffer, outer: Heads, ends: np.ndarray, clocks: np.ndarray) -> Heads:
+def unwrap_relayed(buffer: Buffer, outer: Heads, ends: np.ndarray) -> Heads:
     """The heads, with what the device's own header says where a line has two."""
-    # A date or "time=" stands before a real time of day, which sets most MAC addresses aside.
-    clocks = clocks[buffer.is_among(before_hours(buffer, clocks) - 1, b"0123456789e")]
-    inner = read_heads(buffer, outer.text_starts, ends, clocks, _CLOCK_REACH)
+    stops = np.minimum(ends, outer.text_starts + _CLOCK_REACH)
+    clocks = buffer.first_clocks(outer.text_starts, stops, is_dated=True)
+    if (clocks < 0).all():
+        return outer
+    inner = read_heads(buffer, outer.text_starts, ends, clocks)
     is_relayed = _is_relayed(buffer, outer, inner) & (inner.text_starts < ends[inner.rows])
     if not is_relayed.any():
         return outer

@@ -54,9 +54,11 @@ class Repeats:
 def _likely_repeats(texts: pa.Array) -> np.ndarray:
     """A look at their ends spares most texts the search."""
     buffer, starts, ends = Buffer.of(texts)
+    rows = np.flatnonzero(buffer.is_among(ends - 1, b"es.-)]"))
+    starts, ends = starts[rows], ends[rows]
     tails = buffer.strings(np.maximum(starts, ends - len("times ---")), ends)
     says_times = pc.match_substring(tails, "time").to_numpy(zero_copy_only=False)
-    rows = np.flatnonzero(says_times | (buffer.at(ends - 1) == ord("]")))
+    rows = rows[says_times | (buffer.at(ends - 1) == ord("]"))]
     return rows[np.flatnonzero(pc.match_substring(texts.take(rows), "message repeated"))]
 
 

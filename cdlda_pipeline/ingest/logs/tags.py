@@ -24,7 +24,7 @@ def read_tags(buffer: Buffer, starts: np.ndarray) -> tuple[pa.Array, np.ndarray]
     goes_on &= buffer.at(ends) == ord(" ")
     ends[goes_on] = buffer.word_ends(ends[goes_on] + 1)
     layouts = buffer.layouts(starts, ends, _tag_layout, _TAG_LAYOUT)
-    digits = buffer.numbers(starts, layouts.part("digit"))
+    (digits,) = buffer.numbers(starts, layouts, "digit")
     severity = np.where(
         (layouts.part("digit")["width"] > 0) & (digits < 8), digits, layouts["level"]
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -109,8 +110,8 @@ class Clock:
         years = stamps["year"].astype(np.int64)
         if (lacks_year := is_civil & (years == 0)).any():
             if self._first_year is None:
-                self._first_year = self._choose_year(stamps[is_civil])
-            yearless = stamps if lacks_year.all() else stamps[lacks_year]
+                self._first_year = self._choose_year(stamps.compress(is_civil))
+            yearless = stamps if lacks_year.all() else stamps.compress(lacks_year)
             years[lacks_year] = self._first_year + self._new_years.count(yearless)
             if self._new_years.went_back:
                 self.notes.append(
@@ -127,7 +128,8 @@ class Clock:
         if isinstance(anchor, int):
             year, origin = anchor, "the file's name"
         else:
-            extent = Extent.of(_yearless(batch.entries.stamps) for batch in self._reread(True))
+            sampled = (_yearless(batch.entries.stamps) for batch in self._reread(True))
+            extent = Extent.of(chain([np.atleast_1d(first)], sampled))  # a sample may hold none
             year, origin = extent.first_year(anchor), anchor.origin
         self.notes.append(f"The year {year} was taken from {origin}; else set input.year.")
         return year
@@ -146,7 +148,7 @@ class Clock:
 
 def _yearless(stamps: np.ndarray) -> np.ndarray:
     is_usable = (stamps["form"] == Form.CIVIL) & (_first_verdicts(stamps) == Role.MESSAGE)
-    return stamps[is_usable & (stamps["year"] == 0)]
+    return stamps.compress(is_usable & (stamps["year"] == 0))
 
 
 def _first_verdicts(stamps: np.ndarray) -> np.ndarray:
