@@ -27,8 +27,8 @@ def adaptive_splits(counts: Counts, groups: Sequence[np.ndarray] = ()) -> dict[i
         return {}
     noise = measure_noise(counts)
     rarity = math.log(counts.n_buckets) + 5
-    level = slow_level(matrix.sum(axis=1), np.ones(counts.n_buckets), counts.bucket_seconds)
-    usual = Usual(matrix.sum(axis=0), counts.n_buckets, level)
+    level = slow_level(counts.per_bucket, np.ones(counts.n_buckets), counts.bucket_seconds)
+    usual = Usual(counts.per_type, counts.n_buckets, level)
     bursts, surprises = find_bursts(matrix, usual, noise, _WIDTHS, rarity + 2)
     splits: dict[int, float] = {}
     for types in (np.flatnonzero(surprises > rarity), None, *groups):

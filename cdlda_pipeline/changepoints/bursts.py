@@ -7,8 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from ..kernels import kernel, on_all_cores, unsigned
-from .evidence import UNSEEN, surprise
+from .evidence import TOLERANCE, UNSEEN, surprise
 from .noise import Noise
+
+_MOST_BAR_STEPS = 50
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,11 @@ def find_bursts(
         inside = exposures[ends] - exposures[starts]
         fair = inside <= usual.exposure / 2
         starts, ends, inside = starts[fair], ends[fair], inside[fair]
+        odds = inside / (usual.exposure - inside)
         evidence, greatest = _scan(
             (matrix.indptr[starts], matrix.indptr[ends], matrix.indices, matrix.data),
-            inside / (usual.exposure - inside),
+            odds,
+            np.sort(odds)[len(odds) // 50] if len(odds) else 0.0,
             usual.totals + UNSEEN,
             noise.arrays,
         )
@@ -77,27 +81,48 @@ def find_bursts(
 
 
 @kernel
+def _bar(total: float, odds: float, dispersion: float, least: float) -> int:
+    """A count below which a type cannot surprise."""
+    bar = max(int(total * (1 - 1 / (1 + TOLERANCE * odds))), 1)
+    for _ in range(_MOST_BAR_STEPS):
+        expected = (total - bar) * odds
+        if expected <= 0 or surprise(float(bar), expected, dispersion, least):
+            break
+        bar += 1
+    return bar
+
+
+@kernel
 def _scan(
     intervals: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     odds: np.ndarray,
+    low_odds: float,
     totals: np.ndarray,
     noise: tuple[np.ndarray, np.ndarray, np.ndarray, float],
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The evidence of `row_evidence` for each run of cells, without building its row."""
+    """The evidence of `row_evidence` for each run of cells, without building its row.
+
+    Under `low_odds` or more, a type is weighed only if it reaches its `_bar`, which few do.
+    """
     firsts, lasts, types, values = intervals
     dispersion, source, type_cost, source_cost = noise
+    usual_bars, no_bars = np.ones(len(totals), np.int64), np.ones(len(totals), np.int64)
+    for kind in range(len(totals)):
+        usual_bars[kind] = _bar(totals[kind], low_odds, dispersion[kind], type_cost[kind])
     evidence, greatest = np.zeros(len(odds)), np.zeros(len(totals))
     counts, by_source = np.zeros(len(totals), np.int64), np.zeros(len(totals))
-    seen, surprised = np.empty(len(totals) + 1, np.uint32), np.empty(len(totals), np.int32)
+    seen, surprised = np.empty(len(totals) + 1, np.int32), np.empty(len(totals), np.int32)
     for interval in range(len(odds)):
+        bars = usual_bars if odds[interval] >= low_odds else no_bars
         n_seen = n_surprised = 0
         for cell in range(firsts[interval], lasts[interval]):
-            kind, value = unsigned(types[unsigned(cell)]), values[unsigned(cell)]
-            seen[unsigned(n_seen)] = kind
-            n_seen += (counts[kind] == 0) & (value > 0)
-            counts[kind] += value
+            column = unsigned(types[unsigned(cell)])
+            before, bar = counts[column], bars[column]
+            counts[column] = after = before + values[unsigned(cell)]
+            seen[unsigned(n_seen)] = column
+            n_seen += (before < bar) & (after >= bar)
         for kind in seen[:n_seen]:
-            count, counts[kind] = float(counts[kind]), 0
+            count = float(counts[kind])
             expected = (totals[kind] - count) * odds[interval]
             nats = surprise(count, expected, dispersion[kind], type_cost[kind])
             if nats:
@@ -108,4 +133,9 @@ def _scan(
         for place in surprised[:n_surprised]:
             evidence[interval] += max(by_source[place] - source_cost, 0.0)
             by_source[place] = 0.0
+        if 8 * (lasts[interval] - firsts[interval]) > len(counts):
+            counts[:] = 0
+        else:
+            for cell in range(firsts[interval], lasts[interval]):
+                counts[unsigned(types[unsigned(cell)])] = 0
     return evidence, greatest

@@ -15,13 +15,14 @@ from ..home.check_log import recorded_checks
 from ..home.days import Days
 from ..home.folder import DEFAULT_HOME
 from ..home.progress import task
-from ..home.reading import files_present, read_files
+from ..home.reading import files_present
 from ..home.tables import read_facts, read_table
 from ..ingest import find_files
 from ..report.terminal import print_incidents
 from ..report.wording import counted
 from ..settings import Settings
 from .options import add_home_option, add_settings_options, day, home_from, settings_from
+from .reading import read_and_prepare
 from .session import dagster_layer, progress_bars, tell, turn
 from .totals import tell_lines, tell_notes
 
@@ -87,12 +88,16 @@ def update(
         raise InputError("Name the logs to read, as in `cdlda run /var/log/network`.")
     files = find_files(paths) if paths else files_present(home.inputs)
     home.create()
-    with turn(home), progress_bars():
-        read_files(home, files, settings)
+    with turn(home):
+        read_and_prepare(home, files, settings)
         days = Days(home, settings)
         wanted = _wanted_days(days, first, last)
         computed = [each for each in wanted if not days.rounded(each).exists]
-        with home.remembering(absolute(paths), settings), task("Running the asset graph"):
+        with (
+            home.remembering(absolute(paths), settings),
+            progress_bars(),
+            task("Running the asset graph"),
+        ):
             dagster_layer("launch").materialize(days, wanted)
     return Work(computed, sorted(set(wanted) - set(computed)))
 

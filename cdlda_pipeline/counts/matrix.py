@@ -1,12 +1,14 @@
 """The sparse counts that every stage after rounding works on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ..errors import InputError
+from ..kernels import kernel, unsigned
 
 _MOST_BUCKETS = 6_000_000  # eleven years of minutes
 
@@ -30,6 +32,22 @@ class Counts:
     def n_buckets(self) -> int:
         """The number of rows."""
         return int(self.matrix.shape[0])
+
+    @property
+    def per_bucket(self) -> np.ndarray:
+        """The messages in each bucket."""
+        return self._sums[0]
+
+    @property
+    def per_type(self) -> np.ndarray:
+        """The messages of each type."""
+        return self._sums[1]
+
+    @cached_property
+    def _sums(self) -> tuple[np.ndarray, np.ndarray]:
+        """scipy's own sums would first copy the matrix into a wider type."""
+        matrix = self.matrix
+        return _sum_both_ways(matrix.indptr, matrix.indices, matrix.data, matrix.shape[1])
 
     def times(self, buckets: np.ndarray) -> pd.DatetimeIndex:
         """When these buckets begin, in UTC."""
@@ -57,3 +75,17 @@ def check_span(start: int, end: int, bucket_seconds: int) -> None:
             "If a file's dates are wrong, set input.year or input.time_origin for it, or skip it. "
             "Otherwise set window.days, or a longer rounding."
         )
+
+
+@kernel
+def _sum_both_ways(
+    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, n_types: int
+) -> tuple[np.ndarray, np.ndarray]:
+    per_bucket, per_type = np.zeros(len(indptr) - 1, np.int64), np.zeros(n_types, np.int64)
+    for bucket in range(len(per_bucket)):
+        total = 0
+        for cell in range(indptr[bucket], indptr[bucket + 1]):
+            per_type[unsigned(types[cell])] += values[cell]
+            total += values[cell]
+        per_bucket[bucket] = total
+    return per_bucket, per_type

@@ -45,7 +45,7 @@ def burst_signatures(
 
     `history` is for how many buckets the background's rates were seen before these counts.
     """
-    totals = rest.matrix.sum(axis=0) + history * background.rates
+    totals = rest.per_type + history * background.rates
     usual = Usual(totals, rest.n_buckets + history, background.level)
     local = _of_bursts(rest.matrix, usual, background.noise, _WIDTHS, least)
     return distinct(local, _network_wide(rest, usual, least))

@@ -91,7 +91,7 @@ def _stored_background(counts: Counts, background: pd.DataFrame) -> Background:
         .to_numpy()
     )
     # Most types are not part of any fault, so the median one tells the time of day's level.
-    totals = counts.matrix.sum(axis=0)
+    totals = counts.per_type
     steady = totals <= 3 * rates * counts.n_buckets + 3
     volume = counts.matrix @ steady.astype(float)
     level = slow_level(volume, np.ones(counts.n_buckets), counts.bucket_seconds)

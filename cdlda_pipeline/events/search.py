@@ -45,7 +45,7 @@ class Search:
 
     def refine(self) -> None:
         """Re-estimate the background and the signatures from exact spans, and track those."""
-        left = (self._counts.matrix.sum(axis=0) - self._claimed.sum(axis=0)).clip(0) + UNSEEN
+        left = (self._counts.per_type - self._claimed.sum(axis=0)).clip(0) + UNSEEN
         # What events took was no chatter; but they take some of it, so this stays generous.
         rates = np.minimum(self.background.rates, 2 * left / self._counts.n_buckets)
         self.background = replace(self.background, rates=rates)

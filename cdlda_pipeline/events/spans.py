@@ -39,9 +39,10 @@ def find_spans(
     if not rates.any():
         return np.zeros((0, 2), np.int64)
     # Far below its usual rate, a signature would pass for any chatter that shares a few types.
-    usual = np.quantile(rates, 0.5, weights=rates * lengths, method="inverted_cdf")
+    on = rates > 0
+    usual = np.quantile(rates[on], 0.5, weights=rates[on] * lengths[on], method="inverted_cdf")
     faintest = np.clip(4 * chatter, usual * _FAINTEST, usual * _FAINT)
-    if rates[rates > 0].min() < faintest:
+    if rates[on].min() < faintest:
         ladder = ladder[(ladder == 0) | (ladder >= faintest)]
         rates = _viterbi(times, firsts, cells, ladder, weight, least)
     grades = np.sign(rates) + (rates > usual * _FAINT)

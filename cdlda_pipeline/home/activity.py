@@ -12,11 +12,9 @@ COARSE_BUCKETS = 300
 
 def volume_table(counts: Counts) -> pd.DataFrame:
     """`timestamp` and `messages` of each bucket that has any."""
-    messages = counts.matrix @ np.ones(len(counts.types), np.int32)
+    messages = counts.per_bucket
     filled = np.flatnonzero(messages)
-    return pd.DataFrame(
-        {"timestamp": counts.times(filled), "messages": messages[filled].astype(np.int64)}
-    )
+    return pd.DataFrame({"timestamp": counts.times(filled), "messages": messages[filled]})
 
 
 def type_activity_table(counts: Counts) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from ..counts import Counts, round_messages
 from ..counts.matrix import check_span
 from ..counts.rounding import add_cells
 from ..ingest.spool import Piece
-from ..kernels import on_all_cores
+from ..kernels import in_pairs, on_all_cores
 from ..settings import Settings
 from ..templates import is_muted
 from .arrays import load_arrays, save_arrays
@@ -37,7 +37,7 @@ def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, secon
     counts = _add_up(on_all_cores(count, batches(pieces)))
     matrix = counts.matrix
     save_arrays(folder / "counts.npz", matrix=matrix)
-    write_tables(folder, types=counts.types.assign(messages=matrix.sum(axis=0, dtype=np.int64)))
+    write_tables(folder, types=counts.types.assign(messages=counts.per_type))
     write_facts(
         folder,
         start=counts.start,
@@ -91,12 +91,14 @@ def join_days(
     values, indices = np.empty(room, np.int32), np.empty(room, np.int32)
     row_cells = np.zeros(-((start - end) // seconds), np.int64)
     used = 0
-    for day, new_columns in zip(days, columns, strict=True):
-        row = (day.fact("start") - start) // seconds
-        matrix = read_matrix(day)
+
+    def place(number: int) -> tuple[int, sparse.csr_array]:
+        row, matrix = (days[number].fact("start") - start) // seconds, read_matrix(days[number])
         if span:
             matrix = matrix[max(-row, 0) : max(len(row_cells) - row, 0)]
-        matrix = _move_columns(matrix, new_columns, len(types))
+        return row, _move_columns(matrix, columns[number], len(types))
+
+    for row, matrix in in_pairs(place, range(len(days))):
         values[used : used + matrix.nnz] = matrix.data
         indices[used : used + matrix.nnz] = matrix.indices
         row_cells[max(row, 0) :][: matrix.shape[0]] = np.diff(matrix.indptr)
@@ -126,8 +128,9 @@ def _unite(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarra
 def _move_columns(matrix: sparse.csr_array, places: np.ndarray, width: int) -> sparse.csr_array:
     """Add each column into its new place. This uses up `matrix`."""
     columns = places[matrix.indices]
-    matrix.data[columns < 0] = 0
     moved = sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], width))
-    moved.eliminate_zeros()
+    if (places < 0).any():
+        moved.data[columns < 0] = 0
+        moved.eliminate_zeros()
     moved.sum_duplicates()
     return moved

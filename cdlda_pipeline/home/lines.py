@@ -59,7 +59,7 @@ select occurrence_id, template, timestamp, source, severity, count, file, line,
         nullif(header, ''),
         strftime(timestamp, '%Y-%m-%d %H:%M:%S ') || source || if(kind = 'alarm', ' alarm ', ' ')
     ) || text as raw
-from (from messages where {ranges}) as near
+from (from state.shaped_messages where ({timestamp}) and ({shape_timestamp})) as near
 join hours on epoch_ms(timestamp) // 3600000 = hour and timestamp >= start and timestamp < "end"
 semi join event_signatures using (event_id, source, template)
 """
@@ -112,12 +112,18 @@ def _affordable_ends(connection: DuckDBPyConnection, spans: pd.DataFrame) -> pd.
 
 
 def _lines_query(connection: DuckDBPyConnection, spans: pd.DataFrame) -> str:
-    """The spans' times stand in the query as constants, so that DuckDB skips other row groups."""
+    """The spans' times stand in the query as constants, so that DuckDB skips other row groups.
+
+    They stand there for the texts and for the shapes, as DuckDB carries no `or` over a join.
+    """
     connection.register("spans", spans)
     stretch = (spans["start"] > spans["end"].cummax().shift()).cumsum()
     united = spans.groupby(stretch).agg({"start": "min", "end": "max"})
     ranges = [
-        f"(timestamp >= timestamptz '{start}' and timestamp < timestamptz '{end}')"
+        f"({{0}} >= timestamptz '{start}' and {{0}} < timestamptz '{end}')"
         for start, end in united.itertuples(index=False)
     ]
-    return _LINES.format(ranges=" or ".join(ranges) or "false")
+    within = " or ".join(ranges) or "false"
+    return _LINES.format_map(
+        {name: within.format(name) for name in ("timestamp", "shape_timestamp")}
+    )

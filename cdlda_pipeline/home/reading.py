@@ -21,9 +21,18 @@ def files_present(inputs: Sequence[str]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
+def unread_bytes(home: Home, files: Sequence[Path], settings: Settings) -> int:
+    """The size on disk of those files that are new or have changed."""
+    size = 0
+    for file in Spool(home.spool_path).pending(files, settings.input):
+        with suppress(FileNotFoundError):  # rotated away just now
+            size += file.stat().st_size
+    return size
+
+
 def read_files(home: Home, files: Sequence[Path], settings: Settings) -> None:
     """Read what is new in these files."""
     spool = Spool(home.spool_path)
     if files and spool.pending(files, settings.input):
-        with task("Reading", sum(file.stat().st_size for file in files)) as advance:
+        with task("Reading", unread_bytes(home, files, settings)) as advance:
             spool.sync(files, settings.input, advance)

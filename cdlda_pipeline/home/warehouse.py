@@ -119,14 +119,16 @@ def _create_messages(connection: DuckDBPyConnection, window: Window) -> None:
     lines = [path for day in window.held for path in days.templated(day).build().glob("lines-*")]
     connection.execute(
         f"""
-        create view messages as
+        create view state.shaped_messages as
         select
             "timestamp", source, pieces.kind, text, template, "count", file, line,
-            severity, program, header, template_id
+            severity, program, header, template_id, lines."timestamp" as shape_timestamp
         from {_parquet(window.home, pieces)} as pieces
         join {_parquet(window.home, lines)} as lines using (file_id, line, "timestamp")
         join state.shapes using (shape_id)
-        join files using (file_id)
+        join files using (file_id);
+
+        create view messages as select * exclude (shape_timestamp) from state.shaped_messages
         """
     )
 

@@ -54,9 +54,9 @@ class Spool:
             finally:
                 self._remove_partial_pieces()
 
-    def pending(self, files: Sequence[Path], settings: InputSettings) -> bool:
-        """Whether `sync` would look into any file. This opens none."""
-        return bool(changed_files(load_index(self._index), files, settings))
+    def pending(self, files: Sequence[Path], settings: InputSettings) -> list[Path]:
+        """The files that `sync` would look into. This opens none."""
+        return changed_files(load_index(self._index), files, settings)
 
     def days(self) -> dict[date, list[Piece]]:
         """The pieces of each UTC day, in an order that depends on content alone."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,6 +28,9 @@ class Background:
         return np.diff(np.concatenate([[0], np.cumsum(self.level)])[bounds])
 
 
+_estimates: WeakKeyDictionary[Corpus, tuple[Background, np.ndarray]] = WeakKeyDictionary()
+
+
 def least_evidence(n_buckets: int) -> float:
     """What makes an episode worth modelling: in a longer log, more happens by chance."""
     return math.log(n_buckets) + 6
@@ -35,12 +39,18 @@ def least_evidence(n_buckets: int) -> float:
 def estimate_background(counts: Counts, corpus: Corpus) -> tuple[Background, np.ndarray]:
     """Estimate the chatter from what is left when the excess of loud episodes is set aside.
 
-    Also marks the corpus's cells that are such excess.
+    Also marks the corpus's cells that are such excess. `counts` are those that it was cut from.
     """
+    if corpus not in _estimates:  # both the models and the occurrences ask
+        _estimates[corpus] = _estimate(counts, corpus)
+    return _estimates[corpus]
+
+
+def _estimate(counts: Counts, corpus: Corpus) -> tuple[Background, np.ndarray]:
     matrix, noise = corpus.matrix, measure_noise(counts)
     n_episodes, n_types = matrix.shape
     lengths, per_episode = np.diff(corpus.bounds), np.diff(matrix.indptr)
-    volume, totals, sizes = counts.matrix.sum(axis=1), matrix.sum(axis=0), matrix.sum(axis=1)
+    volume, totals, sizes = counts.per_bucket, matrix.sum(axis=0), matrix.sum(axis=1)
     excess = np.zeros(matrix.nnz, bool)
     aside = np.zeros(0, np.int64)
     rates = totals + UNSEEN

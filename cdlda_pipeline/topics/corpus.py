@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import sparse
 
 from ..counts import Counts
-from ..kernels import kernel
+from ..kernels import kernel, unsigned
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Corpus:
     """Messages per episode and message type.
 
@@ -52,7 +52,7 @@ def sum_rows(matrix: sparse.csr_array, bounds: np.ndarray) -> sparse.csr_array:
 def _sum_runs(
     edges: np.ndarray, columns: np.ndarray, values: np.ndarray, n_columns: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    room = 0
+    room = 1
     for run in range(len(edges) - 1):
         room += min(edges[run + 1] - edges[run], n_columns)
     sums = np.empty(room, np.int64)
@@ -62,10 +62,10 @@ def _sum_runs(
     used = 0
     for run in range(len(edges) - 1):
         for cell in range(edges[run], edges[run + 1]):
-            total[columns[cell]] += values[cell]
+            total[unsigned(columns[unsigned(cell)])] += values[unsigned(cell)]
         for column in range(n_columns):
-            if total[column]:
-                kept[used], sums[used], total[column] = column, total[column], 0
-                used += 1
+            kept[unsigned(used)], sums[unsigned(used)] = column, total[column]
+            used += total[column] != 0  # without a branch, which could not be predicted
+            total[column] = 0
         indptr[run + 1] = used
     return sums[:used], kept[:used], indptr

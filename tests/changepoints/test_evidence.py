@@ -36,11 +36,14 @@ def test_row_evidence_equals_its_twin(seed):
 
 
 @seeds
-def test_burst_scan_equals_its_twin(seed):
-    dense, costs = draw(seed)
+@pytest.mark.parametrize("low_odds", [0.0, 1 / 14, 1 / 11, 1 / 2])
+@pytest.mark.parametrize("silent_types", [0, 300])
+def test_burst_scan_equals_its_twin(seed, low_odds, silent_types):
+    dense, costs = draw(seed, types=9 + silent_types)
+    dense[:, 9:] = 0
     matrix, totals, starts = counts_of(dense).matrix, dense.sum(axis=0) + 0.5, np.arange(22)
     runs = matrix.indptr[starts], matrix.indptr[starts + 2], matrix.indices, matrix.data
-    found, _ = bursts._scan(runs, np.full(22, 1 / 11), totals, costs.arrays)
+    found, _ = bursts._scan(runs, np.full(22, 1 / 11), low_odds, totals, costs.arrays)
     inside = [dense[start : start + 2].sum(axis=0) for start in starts]
     wanted = [naive.evidence(x, (totals - x) / 11, costs, costs.type_cost) for x in inside]
     assert found == pytest.approx(wanted)

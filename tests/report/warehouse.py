@@ -119,6 +119,8 @@ def make_warehouse(path=":memory:", hostile="", incidents=True):
     for name, table in _tables(hostile).items():
         connection.from_df(table).create(name)
     connection.execute("""
+        create schema state;
+        create view state.shaped_messages as select *, timestamp as shape_timestamp from messages;
         create table daily_sources as
         select timestamp::date as day, source, kind, count(*) as messages
         from messages group by all;

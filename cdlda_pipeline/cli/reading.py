@@ -1,0 +1,59 @@
+"""Read large input in a second process, while this one loads what the run will need.
+
+Loading Dagster, dbt and Great Expectations takes many seconds, and keeps only one core busy.
+"""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from ..home import Home
+from ..home.failure import RunError
+from ..home.reading import read_files, unread_bytes
+from ..kernels import CORES
+from ..settings import Settings
+from .session import dagster_layer, progress_bars
+
+LARGE_BYTES = 200_000_000  # less is read in the time that a second process needs to start
+
+
+def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> None:
+    """Read what is new in these files."""
+    if CORES == 1 or unread_bytes(home, files, settings) < LARGE_BYTES:
+        _read(home, files, settings)
+        return
+    preparations = (
+        partial(dagster_layer, "launch"),
+        lambda: dagster_layer("definitions").build_definitions(home),
+        partial(import_module, "great_expectations"),
+    )
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _watch_parent) as pool:
+        reading = pool.submit(_read, home, files, settings)
+        for prepare in preparations:
+            if not reading.done():
+                prepare()
+        try:
+            reading.result()
+        except BrokenExecutor:
+            raise RunError("The reading was killed, perhaps for lack of memory.") from None
+
+
+def _read(home: Home, files: Sequence[Path], settings: Settings) -> None:
+    with progress_bars():
+        read_files(home, files, settings)
+
+
+def _watch_parent() -> None:
+    """A command that is killed leaves no reader behind."""
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
