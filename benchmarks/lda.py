@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from cdlda_pipeline import topics
 from cdlda_pipeline.changepoints import find_change_points
+from cdlda_pipeline.changepoints.evidence import UNSEEN
 from cdlda_pipeline.counts import Counts
 from cdlda_pipeline.kernels import CORES
 from cdlda_pipeline.settings import Settings
@@ -65,6 +66,7 @@ class Race:
     """The default LDA against tomotopy after `sweeps`, both free to use all cores."""
 
     ours: Fit
+    with_chatter_alone: float
     tomotopy: Fit
     sweeps: int
 
@@ -75,6 +77,7 @@ class Race:
             f"tomotopy after {self.sweeps} sweeps {self.tomotopy}: "
             f"{self.tomotopy.seconds / self.ours.seconds:.1f} times as fast"
             + ("" if reached else ", but short of tomotopy's likelihood")
+            + f". With the steady chatter alone as our last topic: {self.with_chatter_alone:.4f}"
         )
 
 
@@ -97,8 +100,9 @@ def gibbs_against_tomotopy(messages: int = 1_000_000, sweeps: int = 50) -> Throu
 def default_against_tomotopy(messages: int = 1_000_000, sweeps: int = 200) -> Race:
     """Both learn on nine tenths of the messages of a network with 20 planted events.
 
-    One function scores both on the other tenth, from their signatures alone. tomotopy gets one
-    topic more, as ours has the background. Our time includes the cross-validation.
+    One function scores both on the other tenth, from their signatures alone. Each has one
+    topic more for the rest, since two jobs and the chatter are no events. Our time includes the
+    cross-validation.
     """
     settings = Settings.model_validate({"model": {"k": K}})
     counts, hidden = _hold_out(simulate(carrier(messages)).counts())
@@ -112,10 +116,14 @@ def default_against_tomotopy(messages: int = 1_000_000, sweeps: int = 200) -> Ra
 
     small = simulate("demo").counts()
     _default_signatures(small, _episodes(small, settings), Settings())  # compiles
-    ours = scored(*_timed(lambda: _default_signatures(counts, corpus, settings)))
+    (signatures, chatter), *times = _timed(lambda: _default_signatures(counts, corpus, settings))
+    ours = scored(signatures, *times)
+    alone = completion_score(np.vstack([signatures[:-1], chatter]), corpus.matrix, held_out)
     peer = _tomotopy_model(corpus.matrix, K + 1)
     _, *times = _timed(lambda: peer.train(sweeps, workers=CORES))
-    return Race(ours, scored(_tomotopy_signatures(peer, corpus.matrix.shape[1]), *times), sweeps)
+    return Race(
+        ours, alone, scored(_tomotopy_signatures(peer, corpus.matrix.shape[1]), *times), sweeps
+    )
 
 
 def _episodes(counts: Counts, settings: Settings) -> topics.Corpus:
@@ -129,11 +137,16 @@ def _hold_out(counts: Counts) -> tuple[Counts, Counts]:
     return replace(counts, matrix=counts.matrix - hidden), replace(counts, matrix=hidden)
 
 
-def _default_signatures(counts: Counts, corpus: topics.Corpus, settings: Settings) -> np.ndarray:
+def _default_signatures(
+    counts: Counts, corpus: topics.Corpus, settings: Settings
+) -> tuple[np.ndarray, np.ndarray]:
+    """The events' signatures followed by that of all they leave; and the steady chatter's."""
     plan = topics.plan_models(counts, corpus, settings)
     model = topics.fit_model(corpus, plan, plan.ks[-1], settings)
-    background = plan.starts["background_rates"]
-    return np.vstack([model.signatures.toarray(), background / background.sum()])
+    signatures, chatter = model.signatures.toarray(), plan.starts["background_rates"]
+    claimed = corpus.matrix.sum(axis=1) @ model.mixtures @ signatures
+    rest = (corpus.matrix.sum(axis=0) - claimed).clip(0) + UNSEEN
+    return np.vstack([signatures, rest / rest.sum()]), chatter / chatter.sum()
 
 
 def _tomotopy_model(matrix: sparse.csr_array, k: int) -> tomotopy.LDAModel:

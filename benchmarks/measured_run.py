@@ -16,7 +16,7 @@ import psutil
 from cdlda_assets.instance import open_instance
 from cdlda_pipeline.home import Home
 
-BEFORE_THE_GRAPH = "start and reading"
+_BEFORE_THE_GRAPH = "start and reading"
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Measured:
 
 
 def measure_run(logs: Path, home: Path, settings: Sequence[str] = ()) -> Measured:
-    """Memory is sampled ten times a second; the stages' times are Dagster's own records."""
+    """Memory is sampled five times a second; the stages' times are Dagster's own records."""
     words = ["run", str(logs), "--home", str(home), "--json", *(f"--set={s}" for s in settings)]
     start, memory = time.time(), {}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
@@ -44,7 +44,7 @@ def measure_run(logs: Path, home: Path, settings: Sequence[str] = ()) -> Measure
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 memory[time.time()] = sum(each.memory_info().rss for each in family) / 1e9
-            time.sleep(0.1)
+            time.sleep(0.2)
         seconds = time.time() - start
         output.seek(0)
         errors.seek(0)
@@ -53,7 +53,7 @@ def measure_run(logs: Path, home: Path, settings: Sequence[str] = ()) -> Measure
         lines = json.load(output)["lines_read"]
     samples, steps = pd.Series(memory), _steps(home, start)
     steps["seconds"] = steps["end"] - steps["start"]
-    steps["gigabytes"] = [samples.loc[s.start : s.end + 0.2].max() for s in steps.itertuples()]
+    steps["gigabytes"] = [samples.loc[s.start : s.end + 0.3].max() for s in steps.itertuples()]
     stages = steps.groupby("stage", sort=False).agg({"seconds": "sum", "gigabytes": "max"})
     stages.loc["between steps", "seconds"] = seconds - stages["seconds"].sum()
     return Measured(lines, seconds, samples.max(), stages)
@@ -67,6 +67,6 @@ def _steps(home: Path, since: float) -> pd.DataFrame:
             for step in instance.get_run_step_stats(run.run_id)
             if step.start_time and step.start_time > since
         )
-    frame = pd.DataFrame([(since, steps[0][0], BEFORE_THE_GRAPH), *steps])
+    frame = pd.DataFrame([(since, steps[0][0], _BEFORE_THE_GRAPH), *steps])
     frame.columns = ["start", "end", "stage"]
     return frame.assign(stage=frame["stage"].str.split(".").str[0])

@@ -7,6 +7,8 @@ At the default size, it needs 20 GB of scratch space and a quiet machine.
 
 import argparse
 import shutil
+import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -17,8 +19,8 @@ import pandas as pd
 
 from benchmarks.change_points import against_ruptures
 from benchmarks.lda import default_against_tomotopy, gibbs_against_tomotopy
-from benchmarks.measured_run import BEFORE_THE_GRAPH, Measured, measure_run
-from benchmarks.templates import drain_groups
+from benchmarks.measured_run import Measured, measure_run
+from benchmarks.templates import DRAIN_WORDS, drain_groups
 from cdlda_pipeline.home import Home
 from cdlda_pipeline.home.tables import read_table
 from cdlda_pipeline.simulate import Truth, score, simulate
@@ -27,7 +29,7 @@ from cdlda_pipeline.simulate.scenarios import carrier
 PARTS = ("pipeline", "paper", "change-points", "lda")
 PAPER = ("method=paper", "model.k=20", "model.engine=variational")
 LAST_DAY = pd.Timestamp("2025-03-18", tz="UTC")
-DRAIN_LINES = 200_000
+DRAIN_LINES = 500_000
 
 
 def write_logs(folder: Path, lines: float) -> Truth:
@@ -53,13 +55,27 @@ def run_and_score(folder: Path, truth: Truth, name: str, *settings: str) -> Meas
     return run
 
 
-def drain_lines_per_second(logs: Path) -> float:
+def drain_lines_per_second(logs: Path, masks: str) -> float:
     """Drain3's templating alone, on texts that are already in memory."""
     with min(logs.glob("syslog*")).open() as file:
         texts = [line[line.index("%") :].rstrip() for line in islice(file, DRAIN_LINES)]
     start = time.perf_counter()
-    drain_groups(texts)
+    drain_groups(texts, masks)
     return len(texts) / (time.perf_counter() - start)
+
+
+def against_drain(folder: Path, run: Measured) -> None:
+    """The whole run, and reading and templating alone, each from the start of its process."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "benchmarks.reading", folder / "logs", folder / "read"]
+    subprocess.run(command, check=True)
+    times = {"All": run.seconds, "Reading and templating": time.perf_counter() - start}
+    for masks in DRAIN_WORDS:
+        drain = drain_lines_per_second(folder / "logs", masks)
+        print(f"Drain3, masks {masks}: {drain:,.0f} lines/s")
+        for name, seconds in times.items():
+            speed = run.lines / seconds
+            print(f"  {name}: {speed:,.0f} lines/s, {speed / drain:.1f} times as many", flush=True)
 
 
 def smaller_runs(scratch: Path, lines: float) -> Measured:
@@ -69,13 +85,7 @@ def smaller_runs(scratch: Path, lines: float) -> Measured:
         folder = scratch / "smaller"
         run = run_and_score(folder, write_logs(folder, lines * share), "default")
         if share > 0.1:
-            drain = drain_lines_per_second(folder / "logs")
-            reading = [BEFORE_THE_GRAPH, "raw_syslog", "raw_alarms", "templated_messages"]
-            templating = run.stages.loc[[*reading, "template_catalog"], "seconds"].sum()
-            print(f"Drain3: {drain:,.0f} lines/s")
-            for name, seconds in (("All", run.seconds), ("Reading and templating", templating)):
-                speed = run.lines / seconds
-                print(f"{name}: {speed:,.0f} lines/s, {speed / drain:.1f} times Drain3")
+            against_drain(folder, run)
         shutil.rmtree(folder)
     return run
 

@@ -15,10 +15,11 @@ import pyarrow as pa
 from cdlda_pipeline.settings import Settings
 from cdlda_pipeline.templates import add_templates, find_shapes
 
-DRAIN_MASKS = {
-    "IP": r"(?<![A-Za-z0-9])\d{1,3}(?:\.\d{1,3}){3}(?![A-Za-z0-9])",
-    "HEX": r"(?<![A-Za-z0-9])0x[0-9A-Fa-f]+(?![A-Za-z0-9])",
-    "NUM": r"(?<![A-Za-z0-9])[-+]?\d+(?![A-Za-z0-9])",
+_VARIABLES = {"IP": r"\d{1,3}(?:\.\d{1,3}){3}", "HEX": r"0x[0-9A-Fa-f]+", "NUM": r"[-+]?\d+"}
+# Two spellings of "a whole word" that mask the same. Drain3's own is the slower.
+DRAIN_WORDS = {
+    "as its README writes them": "((?<=[^A-Za-z0-9])|^)({})((?=[^A-Za-z0-9])|$)",
+    "tuned": "(?<![A-Za-z0-9]){}(?![A-Za-z0-9])",
 }
 
 
@@ -29,14 +30,17 @@ def our_groups(texts: Sequence[str], miner: str) -> list[str]:
     return add_templates(messages, settings)["template_id"].tolist()
 
 
-def drain_groups(texts: Sequence[str]) -> list[str]:
+def drain_groups(texts: Sequence[str], masks: str = "tuned") -> list[str]:
     """The cluster of each text, by Drain3 with its defaults and IP, hex and number masks."""
     from drain3 import TemplateMiner
     from drain3.masking import MaskingInstruction
     from drain3.template_miner_config import TemplateMinerConfig
 
     config = TemplateMinerConfig()
-    config.masking_instructions = [MaskingInstruction(p, name) for name, p in DRAIN_MASKS.items()]
+    config.masking_instructions = [
+        MaskingInstruction(DRAIN_WORDS[masks].format(pattern), name)
+        for name, pattern in _VARIABLES.items()
+    ]
     miner = TemplateMiner(config=config)
     return [str(miner.add_log_message(text)["cluster_id"]) for text in texts]
 

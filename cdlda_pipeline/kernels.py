@@ -21,7 +21,8 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 # A lazy kernel's array. The interpreter gets a memoryview, which it indexes faster.
 Items = Any
 # A lazy kernel's helper. Compiled, it counts no references, which halves the time.
-inlined = register_jitable(_nrt=False, forceinline=True)
+INLINED: Any = {"_nrt": False, "forceinline": True}
+inlined = register_jitable(**INLINED)
 _LARGE_ITEMS = 2_500_000
 _always_compiled: bool | None = None  # the tests try both ways
 
@@ -70,7 +71,7 @@ def unsigned(index: int) -> int:
     return index
 
 
-@overload(unsigned, strict=False, jit_options={"_nrt": False, "forceinline": True})
+@overload(unsigned, strict=False, jit_options=INLINED)
 def _compiled_unsigned(index: Any) -> Callable[[Any], Any]:
     return lambda index: np.uintp(index)
 

@@ -31,6 +31,7 @@ def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> N
         partial(dagster_layer, "launch"),
         lambda: dagster_layer("definitions").build_definitions(home),
         partial(import_module, "great_expectations"),
+        partial(import_module, "matplotlib.figure"),
     )
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _watch_parent) as pool:
         reading = pool.submit(_read, home, files, settings)

@@ -109,6 +109,8 @@ class Buffer:
 
     def _gather(self, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The stretches' bytes end to end, after the offsets at which they meet."""
+        if starts.min(initial=0) < 0:  # the kernel checks no bounds
+            raise IndexError("a stretch begins before the buffer")
         offsets = np.zeros(len(starts) + 1, np.int32)
         sizes = np.maximum(np.minimum(ends, len(self.bytes)) - starts, 0)
         np.cumsum(sizes.astype(np.int32), out=offsets[1:])
@@ -154,7 +156,7 @@ class Buffer:
 
 def _plain(positions: np.ndarray) -> np.ndarray:
     """In the one form that the kernels are compiled for."""
-    return np.require(positions, np.int64, "CW")
+    return np.require(positions, np.int64, ["C", "W"])
 
 
 def span(start: int, end: int) -> tuple[int, int]:

@@ -7,10 +7,11 @@ miss a change in any other.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import overload
 
-from ..kernels import Items, inlined, lazy_kernel, unsigned
+from ..kernels import INLINED, Items, inlined, lazy_kernel, unsigned
 
 _TAB, _LINE_FEED, _RETURN, _SPACE, _ZERO, _COLON, _SMALL_E = b"\t\n\r 0:e"
 _BEFORE_HOURS = tuple(b" \tT=_-")
@@ -27,12 +28,12 @@ def _find(data: Items, byte: int, start: int, stop: int) -> int:
     return min(start, stop)
 
 
-@overload(_find, jit_options={"_nrt": False, "forceinline": True})
+@overload(_find, jit_options=INLINED)
 def _find_in_libc(data: Any, byte: Any, start: Any, stop: Any) -> Callable[..., int]:
-    def find(data: Any, byte: Any, start: Any, stop: Any) -> int:
-        first = types.intp(data.ctypes.data)
-        found = _memchr(first + start, byte, max(stop - start, 0))
-        return types.intp(found) - first if found else stop
+    def find(data: Any, byte: Any, start: Any, stop: Any) -> Any:
+        first = np.intp(data.ctypes.data)
+        found: Any = _memchr(first + start, byte, max(stop - start, 0))
+        return np.intp(found) - first if found else stop
 
     return find
 
@@ -41,10 +42,10 @@ def _copy(data: Items, start: int, size: int, out: Items, at: int) -> None:
     out[at : at + size] = data[start : start + size]
 
 
-@overload(_copy, jit_options={"_nrt": False, "forceinline": True})
+@overload(_copy, jit_options=INLINED)
 def _copy_in_libc(data: Any, start: Any, size: Any, out: Any, at: Any) -> Callable[..., None]:
     def copy(data: Any, start: Any, size: Any, out: Any, at: Any) -> None:
-        _memcpy(types.intp(out.ctypes.data) + at, types.intp(data.ctypes.data) + start, size)
+        _memcpy(np.intp(out.ctypes.data) + at, np.intp(data.ctypes.data) + start, size)
 
     return copy
 

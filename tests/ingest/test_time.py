@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -49,6 +50,20 @@ def test_a_long_quiet_spell_goes_forward_and_a_stray_date_shifts_nothing(tmp_pat
     assert [day[:7] for day in dates(result) if day != "2022-02-02"] == [
         *("2021-01", "2021-09", "2021-09", "2021-11", "2022-02")
     ]
+
+
+def test_a_large_file_is_sampled_for_its_years(tmp_path):
+    days = pd.date_range("2021-11-20", "2024-03-02", periods=40_000)
+    path = write(tmp_path, log(*days.strftime("%b %e %H:%M:%S")), modified="2024-03-09T12:00Z")
+    assert path.stat().st_size > 1 << 20
+    assert dates(read(path)) == list(days.strftime("%Y-%m-%d"))
+
+
+def test_one_line_without_a_year_among_very_many_gets_theirs(tmp_path):
+    dated = log("2019-06-01T10:00:00Z") * 20_001
+    assert set(dates(read(write(tmp_path, dated + log("Jun  1 10:00:00") + dated)))) == {
+        "2019-06-01"
+    }
 
 
 def test_a_step_back_of_months_is_reported(tmp_path):

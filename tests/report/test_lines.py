@@ -64,6 +64,13 @@ def test_a_large_home_is_searched_only_where_long_occurrences_begin(connection, 
     assert evidence[6].searched_until is None
 
 
+def test_a_large_home_is_searched_in_several_queries_to_the_same_end(connection, monkeypatch):
+    whole = read_evidence(connection, [1, 2, 3, 4, 6])
+    monkeypatch.setattr(lines, "is_large", lambda _: True)
+    monkeypatch.setattr(lines, "_SPANS_AT_ONCE", 2)
+    assert read_evidence(connection, [1, 2, 3, 4, 6]) == whole
+
+
 def test_the_search_is_bounded_before_the_window_too(connection, monkeypatch):
     monkeypatch.setattr(lines, "MOST_SEARCHED", 30)
     connection.execute("delete from volume; insert into volume values ('2024-03-09', 1)")

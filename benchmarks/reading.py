@@ -1,0 +1,29 @@
+"""Reading and templating alone, as `cdlda run` does them, in a process of their own.
+
+python -m benchmarks.reading LOGS HOME
+"""
+
+import sys
+
+from cdlda_pipeline import Settings
+from cdlda_pipeline.home import Home
+from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.home.outputs import Output
+from cdlda_pipeline.home.reading import read_files
+from cdlda_pipeline.home.window import Window
+from cdlda_pipeline.ingest import find_files
+from cdlda_pipeline.kernels import in_pairs
+
+
+def main() -> None:
+    """Store every line, give it its shape, and merge the shapes into templates."""
+    logs, home = sys.argv[1], Home(sys.argv[2])
+    home.create()
+    read_files(home, find_files([logs]), Settings())
+    days = Days(home, Settings())
+    list(in_pairs(Output.build, map(days.templated, days.pieces)))
+    print(len(Window(days).catalog.table("templates")), "templates")
+
+
+if __name__ == "__main__":
+    main()
