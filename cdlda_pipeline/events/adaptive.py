@@ -15,6 +15,7 @@ from .phases import join_phases
 from .roles import is_drift, role_of
 from .search import Search
 from .significance import significant
+from .swings import find_swings
 
 _MARGIN_NATS = 10.0
 
@@ -37,11 +38,18 @@ def adaptive_events(
         search.add_leftovers(meaning)
     search.refine()
     events, faults = [Event.of("routine", runs) for runs in search.jobs], []
-    for occurrences in significant(search.topics, counts, search.background, least):
+    topics = significant(search.topics, counts, search.background, least)
+    for occurrences, swing in zip(
+        topics, find_swings(topics, counts, search.background), strict=True
+    ):
         # Roles come before joining too, so that a fault takes in no job that ran beside it.
         drifts = is_drift(occurrences, counts, search.background)
         role = "background" if drifts else role_of(occurrences, counts, meaning)
-        if role == "incident":
+        if swing and role != "routine":
+            events.append(Event.of("background", swing.usual))
+            if swing.surges:
+                faults.append(swing.surges)
+        elif role == "incident":
             faults.append(occurrences)
         else:
             events.append(Event.of(role, occurrences))
