@@ -72,6 +72,7 @@ _BRACKETED_HOST = re.compile(r"\[(?P<host>0+(?:\.0+){3})(?:\.0+\.0+)?\]")  # Sol
 _RSYSLOG = re.compile(r"0000-00-00T[0:.]+[+-]00:?00")  # and journalctl: a host follows
 _FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
 _TAG = re.compile(r"%.*|.*:")
+_PROGRAM_TAG = re.compile(r"[a-z][\w./-]*:|[\w./()-]+\[0+\]:", re.ASCII)
 
 
 class _Unfinished(Exception):
@@ -127,11 +128,23 @@ def _parse(head: str, layout: np.ndarray) -> Style:
         layout["stamp"]["zone"], layout["length"] = word[:-1].replace("0", "#"), after.end("word")
     elif before["host"]:
         return Style.PLAIN if word.startswith("%") else Style.NONE
+    elif word in ("stdout", "stderr") and _need(head, after["next"]) in ("F", "P"):
+        layout["length"] = after.end("next")  # a container's log, as Kubernetes keeps it
     elif host := _host(after, bool(layout["is_bare"])):
         layout["host"], layout["length"] = span(*host.span("host")), host.end()
         is_plain = layout["is_bare"] and word.isalpha()
         layout["is_doubtful"] = is_plain and not _RSYSLOG.fullmatch(head, start, end)
+    elif _has_host_for_zone(before, after, layout["stamp"]):
+        layout["host"] = span(end - len(layout["stamp"]["zone"].item()), end)
+        layout["stamp"]["zone"] = b""
     return Style.PLAIN
+
+
+def _has_host_for_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> bool:
+    """RFC 3164 has no zone; so what stands between its time and a tag is a host, even WEST."""
+    is_traditional = stamp["named_month"] and not stamp["year"]["width"] and not before["cisco"]
+    is_named = stamp["zone"].item() not in (b"", b"UTC", b"GMT")
+    return bool(is_traditional and is_named and _PROGRAM_TAG.fullmatch(after["word"]))
 
 
 def _need(head: str, word: str) -> str:
