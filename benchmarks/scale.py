@@ -91,8 +91,8 @@ def smaller_runs(scratch: Path, lines: float) -> Measured:
 
 
 def _warm_up_logs(scratch: Path) -> Path:
-    simulate("demo").write(scratch / "demo")
-    return scratch / "demo"
+    simulate(carrier(1_000_000)).write(scratch / "few")  # less would leave some interpreted
+    return scratch / "few"
 
 
 def pipeline(scratch: Path, lines: float, parts: list[str]) -> None:
