@@ -1,5 +1,6 @@
 """How much the counts vary when nothing is happening."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,9 +50,11 @@ def measure_noise(counts: Counts) -> Noise:
     speaking = np.diff(matrix.indptr)
     calm = np.flatnonzero(speaking <= 3 * np.median(speaking if len(speaking) else 0) + 3)
     arrays = matrix.indptr, matrix.indices, matrix.data, calm
-    peaks = _peaks(*arrays, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
-    cells, whole, trimmed = _dispersions(*arrays, np.maximum(peaks, 1.0))
-    usual = max(_median(whole, cells), _dispersion_in_blocks(matrix, calm))
+    with ThreadPoolExecutor(1) as beside:
+        in_blocks = beside.submit(_dispersion_in_blocks, matrix, calm)
+        peaks = _peaks(*arrays, matrix.shape[1], _SPARED_PEAKS + 1).min(axis=1)
+        cells, whole, trimmed = _dispersions(*arrays, np.maximum(peaks, 1.0))
+    usual = max(_median(whole, cells), in_blocks.result())
     source, names = pd.factorize(counts.types["source"])
     type_cost = np.log1p(np.bincount(source, minlength=1)[source] / 3)
     source_cost = float(np.log1p(len(names) / 2))

@@ -20,6 +20,7 @@ from ..settings import Settings
 from .session import dagster_layer, progress_bars
 
 LARGE_BYTES = 200_000_000  # less is read in the time that a second process needs to start
+_USED_LATER = ("great_expectations", "dbt.cli.main", "dbt.task.build", "matplotlib.figure")
 
 
 def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> None:
@@ -30,8 +31,7 @@ def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> N
     preparations = (
         partial(dagster_layer, "launch"),
         lambda: dagster_layer("definitions").build_definitions(home),
-        partial(import_module, "great_expectations"),
-        partial(import_module, "matplotlib.figure"),
+        *(partial(import_module, name) for name in _USED_LATER),
     )
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _watch_parent) as pool:
         reading = pool.submit(_read, home, files, settings)

@@ -11,6 +11,7 @@ from ..changepoints.bursts import Burst, Usual, find_bursts
 from ..changepoints.evidence import UNSEEN, weigh
 from ..changepoints.noise import Noise, measure_noise
 from ..counts import Counts
+from ..kernels import on_all_cores
 from ..topics.background import Background
 from ..topics.growth import SAME_EVENT
 from .findings import Signature
@@ -77,14 +78,17 @@ def trouble_signatures(
 def clock_signatures(rest: Counts, background: Background, least: float) -> list[Signature]:
     """A signature for each burst that shows when all hours, or all days, are overlaid."""
     seconds = rest.start + np.arange(rest.n_buckets) * rest.bucket_seconds
-    found = []
-    for period, slot in _CLOCKS:
-        if seconds[-1] - seconds[0] >= _LEAST_CYCLES * period and rest.bucket_seconds <= slot:
-            fold = _indicator(seconds % period // slot, period // slot).T.tocsr()
-            folded, level = fold @ rest.matrix, fold @ background.level
-            usual = Usual(folded.sum(axis=0), level.sum(), level)
-            found.append(_of_bursts(folded, usual, background.noise, (1, 2, 4), least))
-    return distinct(*found)
+
+    def overlay(clock: tuple[int, int]) -> Iterable[Signature]:
+        period, slot = clock
+        if seconds[-1] - seconds[0] < _LEAST_CYCLES * period or rest.bucket_seconds > slot:
+            return ()
+        fold = _indicator(seconds % period // slot, period // slot).T.tocsr()
+        folded, level = fold @ rest.matrix, fold @ background.level
+        usual = Usual(folded.sum(axis=0), level.sum(), level)
+        return _of_bursts(folded, usual, background.noise, (1, 2, 4), least)
+
+    return distinct(*on_all_cores(overlay, _CLOCKS))
 
 
 def _of_bursts(

@@ -9,6 +9,7 @@ from scipy.special import entr
 
 from ..changepoints.evidence import TOLERANCE, exposure_weight, gain, misfit
 from ..counts import Counts
+from ..kernels import on_all_cores
 from ..topics.background import Background
 from ..topics.growth import MOST_MISFIT
 from .findings import Occurrence, Signature
@@ -43,8 +44,7 @@ def track(
         _Track(cells, signature, float(nats))
         for signature, nats in zip(signatures, np.broadcast_to(least, len(signatures)), strict=True)
     ]
-    for event in events:
-        event.turn_on()
+    on_all_cores(_Track.turn_on, events)  # each as if it were alone
     for _ in range(_SWEEPS):
         _share_out(cells, events)
         # The weakest give way first, so that of two rivals for a burst one keeps it.

@@ -1,6 +1,7 @@
 """The stages that run over the window: templates, episodes, models and events."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -129,14 +130,16 @@ class Window:
         points = window_change_points(
             self.counts, pd.concat(daily, ignore_index=True), self.settings
         )
-        corpus = topics.build_corpus(self.counts, points)
+        with ThreadPoolExecutor(1) as beside:
+            activity = beside.submit(type_activity_table, self.counts)
+            corpus = topics.build_corpus(self.counts, points)
         save_arrays(folder / "corpus.npz", bounds=corpus.bounds, matrix=corpus.matrix)
         write_tables(
             folder,
             change_points=points,
             episodes=topics.episode_table(self.counts, corpus),
             volume=volume_table(self.counts),
-            type_activity=type_activity_table(self.counts),
+            type_activity=activity.result(),
         )
         types = pd.concat([self.days.rounded(day).table("types") for day in self.dates])
         types = name_types(types, self._templates, self.settings)

@@ -24,7 +24,7 @@ from .text import terminal_safe
 MOST_BYTES = 9_500_000
 _MOST_CHARACTERS = 600
 _SHARES = 12
-_ROUTINE_WITH_LINES = 20
+_ROUTINE_WITH_LINES = 10
 
 
 @dataclass(frozen=True)
