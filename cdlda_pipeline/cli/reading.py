@@ -6,7 +6,7 @@ Loading Dagster, dbt and Great Expectations takes many seconds, and keeps only o
 import multiprocessing
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
 from importlib import import_module
@@ -28,7 +28,7 @@ def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> N
     if CORES == 1 or unread_bytes(home, files, settings) < LARGE_BYTES:
         _read(home, files, settings)
         return
-    preparations = (
+    preparations: tuple[Callable[[], object], ...] = (
         partial(dagster_layer, "launch"),
         lambda: dagster_layer("definitions").build_definitions(home),
         *(partial(import_module, name) for name in _USED_LATER),
