@@ -30,8 +30,7 @@ def label_event(event: Event, types: pd.DataFrame) -> str:
     more = f" +{len(sources) - len(named)}" if len(sources) > len(named) else ""
     # The named sources' own words, rather than their neighbours' echo.
     rows["share"] *= np.where(rows["source"].isin(named.index), 1, 0.2)
-    leading = rows.iloc[np.argsort(-rows["share"].to_numpy(), kind="stable")[:_LEADING_TYPES]]
-    return f"{_what(leading)} on {', '.join(named.index)}{more}"
+    return f"{_what(rows.nlargest(_LEADING_TYPES, 'share'))} on {', '.join(named.index)}{more}"
 
 
 def _what(rows: pd.DataFrame) -> str:

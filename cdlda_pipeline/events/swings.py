@@ -77,7 +77,7 @@ class _Loudness:
         """Where the same hours begin on other days; nowhere for a span of a whole day."""
         day = _DAY // self._counts.bucket_seconds
         starts = np.arange(start % day, self._counts.n_buckets - (end - start) + 1, day)
-        return starts[np.abs(starts - start) >= end - start] if end - start < day else starts[:0]
+        return starts[starts != start] if end - start < day else starts[:0]
 
     def _is_usual(self, occurrence: Occurrence) -> bool:
         start, end, excess = occurrence.start, occurrence.end, self._excess

@@ -128,9 +128,8 @@ def _unite(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarra
 def _move_columns(matrix: sparse.csr_array, places: np.ndarray, width: int) -> sparse.csr_array:
     """Add each column into its new place. This uses up `matrix`."""
     columns = places[matrix.indices]
+    matrix.data[columns < 0] = 0
     moved = sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], width))
-    if (places < 0).any():
-        moved.data[columns < 0] = 0
-        moved.eliminate_zeros()
+    moved.eliminate_zeros()
     moved.sum_duplicates()
     return moved

@@ -23,8 +23,12 @@ def files_present(inputs: Sequence[str]) -> list[Path]:
 
 def unread_bytes(home: Home, files: Sequence[Path], settings: Settings) -> int:
     """The size on disk of those files that are new or have changed."""
+    return _size_of(Spool(home.spool_path).pending(files, settings.input))
+
+
+def _size_of(files: Sequence[Path]) -> int:
     size = 0
-    for file in Spool(home.spool_path).pending(files, settings.input):
+    for file in files:
         with suppress(FileNotFoundError):  # rotated away just now
             size += file.stat().st_size
     return size
@@ -33,6 +37,6 @@ def unread_bytes(home: Home, files: Sequence[Path], settings: Settings) -> int:
 def read_files(home: Home, files: Sequence[Path], settings: Settings) -> None:
     """Read what is new in these files."""
     spool = Spool(home.spool_path)
-    if files and spool.pending(files, settings.input):
-        with task("Reading", unread_bytes(home, files, settings)) as advance:
+    if files and (unread := spool.pending(files, settings.input)):
+        with task("Reading", _size_of(unread)) as advance:
             spool.sync(files, settings.input, advance)

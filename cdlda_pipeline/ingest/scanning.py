@@ -1,7 +1,6 @@
 """The byte loops that reading is built on. `Buffer` calls them, and says what each one gives.
 
-Their helpers stay in this file, since numba's cache would
-miss a change in any other.
+Their helpers stay in this file, since numba's cache would miss a change in any other.
 """
 
 from collections.abc import Callable

@@ -283,14 +283,14 @@ def _mask(text: Items, offsets: Items, classes: Items, ends: Items, out: Items) 
             start = end = at
             at, flags = _scan_word(text, classes, start, stop, out, size)
             # Most words are plain, or numbers that stand alone, and need no further look.
-            is_last = at == stop or text[unsigned(at)] != _COLON
+            no_colon = at == stop or text[unsigned(at)] != _COLON
             if (
-                is_last
+                no_colon
                 and flags | _DOT == _DIGIT | _DOT
                 and not _is_code(text, first, start, at, stop)
             ):
                 end = at
-            elif flags != _LOWER | _NOT_HEX or not is_last:
+            elif flags != _LOWER | _NOT_HEX or not no_colon:
                 end = _variable_end(text, classes, first, start, at, stop, flags)
             if end == start:
                 size, run = size + at - start, -1
