@@ -162,7 +162,11 @@ def test_limits(tmp_path):
         read(write(tmp_path, random.Random(0).randbytes(5000)))
 
 
-@pytest.mark.parametrize("content", [b"", b"\n\n", b"\0" * 100, gzip.compress(b"")])
+@pytest.mark.parametrize(
+    "content",
+    [b"", b"\n\n", b"\0" * 100, gzip.compress(b"", mtime=0)],
+    ids=["nothing", "blank lines", "NULs", "gzip"],
+)
 def test_an_empty_file_is_no_error(tmp_path, content):
     result = read(write(tmp_path, content))
     assert result.messages == result.rejects == []
