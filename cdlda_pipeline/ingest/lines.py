@@ -50,6 +50,14 @@ class Block:
         """Where each line begins."""
         return np.concatenate([[0], self.ends + 1])[:-1]
 
+    def split_at(self, seams: np.ndarray) -> "Block":
+        """With a line feed before each of these places. Both parts keep the line's number."""
+        data = np.insert(np.frombuffer(self.data, np.uint8), seams, ord("\n")).tobytes()
+        rows = self.ends.searchsorted(seams)
+        numbers = np.insert(self.numbers, rows, self.numbers[rows])
+        note = "Lines in which a record follows a cut-off one were read as two."
+        return Block(data, Buffer(data).line_feeds(), numbers, self.cut_off, (*self.notes, note))
+
 
 def find_encoding(sample: bytes, setting: str | None) -> str:
     """A byte-order mark decides, then the setting, then the zero bytes of unmarked UTF-16."""

@@ -190,5 +190,42 @@ def test_damaged_lines_never_harm_their_neighbours(tmp_path_factory, damaged):
         spoilt = (line[:cut] + extra + line[cut + resume :]).replace("\n", "").replace("\0", "")
         content += [*["2025-03-04T10:20:30Z good1 app: up"] * 2, spoilt]
     result = read(write(tmp_path_factory.mktemp("damaged"), content), year=2025, date_order="dmy")
-    assert result.lines == len(content)
-    assert result["source"].count("good1") == 2 * len(damaged)
+    good = [message["line"] for message in result.messages if message["source"] == "good1"]
+    assert good == [number for number in range(1, len(content)) if number % 3]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Mar  4 10:20:3{} r1 app[7]: ",
+        "<38>Mar  4 10:20:3{} r1 app[7]: ",
+        "2025-03-04T10:20:3{}.250000+00:00 r1 app[7]: ",
+        "<38>1 2025-03-04T10:20:3{}Z r1 app 7 - - ",
+        "*Mar  4 10:20:3{}.250: %LINK-3-UPDOWN: ",
+        "2025 Mar  4 10:20:3{} r1 %ETHPORT-5-IF_UP: ",
+    ],
+)
+@pytest.mark.parametrize("half", ["session clo", "port 22", "all done.", "état (ok)"])
+def test_a_record_glued_to_half_a_line_is_read_as_its_own(tmp_path, header, half):
+    first, cut, second, last = (
+        header.format(second) + text for second, text in enumerate(["up", half, "down", "up"])
+    )
+    clean = read(write(tmp_path, [first, cut, second, last]))
+    glued = read(write(tmp_path, [first, cut + second, last]))
+    assert (glued["text"], glued.times) == (clean["text"], clean.times)
+    assert glued["line"] == [1, 2, 2, 3]
+    assert "read as two" in glued.notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"watch: matched {AT} r1 app: up",
+        f'watch: line="{AT} r1 app: up"',
+        f"backup: wrote snapshot{AT} to disk",
+        "backup: kept snapshotSep  4 10:20:30 r1 on disk",
+    ],
+    ids=["set off", "quoted", "no known host", "a far date"],
+)
+def test_a_time_inside_a_text_begins_no_record(tmp_path, text):
+    assert read(write(tmp_path, [f"{AT} r1 {text}"]))["text"] == [text]

@@ -27,11 +27,16 @@ def read_log(content: Content, settings: InputSettings, thinned: bool) -> Iterat
     for block in sample_blocks(content, settings.encoding) if thinned else blocks:
         batch = read_block(block, settings)
         entries = sorter.sort(batch.lines, batch.roles, batch.entries)
-        yield Batch(batch.lines, batch.numbers, batch.roles, entries, block.notes)
+        yield Batch(batch.lines, batch.numbers, batch.roles, entries, batch.notes)
 
 
 def read_block(block: Block, settings: InputSettings) -> Batch:
     """Find the lines that begin a record. The user's pattern is tried first."""
+    batch, seams = _read_lines(block, settings)
+    return _read_lines(block.split_at(seams), settings)[0] if len(seams) else batch
+
+
+def _read_lines(block: Block, settings: InputSettings) -> tuple[Batch, np.ndarray]:
     buffer, starts = Buffer(block.data), block.starts
     lines = buffer.lines(block.ends)
     roles = np.full(len(starts), Role.UNREADABLE, np.uint8)
@@ -48,9 +53,9 @@ def read_block(block: Block, settings: InputSettings) -> Batch:
     rows = np.flatnonzero((roles == Role.UNREADABLE) & is_json)
     parts += read_json(lines.take(rows), rows, settings)
     rows = np.flatnonzero((roles == Role.UNREADABLE) & ~is_json)
-    found = read_syslog(buffer, starts[rows], block.ends[rows], settings.kind or "syslog")
+    found, seams = read_syslog(buffer, starts[rows], block.ends[rows], settings.kind or "syslog")
     entries = Entries.merge([*parts, Entries(rows[found.rows], found.stamps, found.fields)])
 
     has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
     roles[entries.rows] = np.where(has_text, Role.MESSAGE, Role.NO_TEXT)
-    return Batch(lines, block.numbers, roles, entries.where(has_text))
+    return Batch(lines, block.numbers, roles, entries.where(has_text), block.notes), seams

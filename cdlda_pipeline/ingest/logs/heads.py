@@ -21,6 +21,7 @@ class Heads:
     """The headers of those lines that have one."""
 
     rows: np.ndarray
+    clocks: np.ndarray  # where each time of day is
     stamps: np.ndarray
     hosts: pa.Array
     programs: pa.Array
@@ -65,9 +66,8 @@ def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.n
     text_starts = buffer.skip_gap(text_starts, ends)
     flags = (layouts[name] for name in ("is_certain", "is_bare", "is_doubtful"))
     host_starts = starts + layouts.part("host")["at"]
-    return Heads(
-        rows, stamps, hosts, programs, mnemonics, severities, host_starts, text_starts, *flags
-    )
+    fields = (stamps, hosts, programs, mnemonics, severities)
+    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags)
 
 
 def _find_layouts(

@@ -14,10 +14,14 @@ _CLOCK_REACH = 130
 _LONGEST_DELAY = 600 * SECOND
 
 
-def unwrap_relayed(buffer: Buffer, outer: Heads, ends: np.ndarray) -> Heads:
-    """The heads, with what the device's own header says where a line has two."""
-    stops = np.minimum(ends, outer.text_starts + _CLOCK_REACH)
-    clocks = buffer.first_clocks(outer.text_starts, stops, is_dated=True)
+def unwrap_relayed(
+    buffer: Buffer, outer: Heads, ends: np.ndarray, later_clocks: np.ndarray
+) -> Heads:
+    """The heads, with what the device's own header says where a line has two.
+
+    `later_clocks` is the first time of day in each text, or -1.
+    """
+    clocks = np.where(later_clocks < outer.text_starts + _CLOCK_REACH, later_clocks, -1)
     if (clocks < 0).all():
         return outer
     inner = read_heads(buffer, outer.text_starts, ends, clocks)
