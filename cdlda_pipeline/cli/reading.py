@@ -5,9 +5,11 @@ Loading Dagster, dbt and Great Expectations takes many seconds, and keeps only o
 
 import multiprocessing
 import os
+import signal
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -34,7 +36,9 @@ def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> N
         *(partial(import_module, name) for name in _USED_LATER),
     )
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _watch_parent) as pool:
-        reading = pool.submit(_read, home, files, settings)
+        # The reader inherits this. Interrupted while it starts or idles, it prints a traceback.
+        with _interrupts(signal.SIG_BLOCK):
+            reading = pool.submit(_read, home, files, settings)
         for prepare in preparations:
             if not reading.done():
                 prepare()
@@ -45,8 +49,18 @@ def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> N
 
 
 def _read(home: Home, files: Sequence[Path], settings: Settings) -> None:
-    with progress_bars():
+    with _interrupts(signal.SIG_UNBLOCK), progress_bars():
         read_files(home, files, settings)
+
+
+@contextmanager
+def _interrupts(how: int) -> Iterator[None]:
+    """Hold Ctrl-C back, or let it through, for a while."""
+    before = signal.pthread_sigmask(how, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _watch_parent() -> None:
