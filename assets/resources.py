@@ -15,7 +15,7 @@ from cdlda_pipeline.home import Home
 from cdlda_pipeline.home.days import Days
 from cdlda_pipeline.home.folder import duckdb_config
 from cdlda_pipeline.home.publishing import publication_of, publish, staging, stamp, sweep
-from cdlda_pipeline.home.reading import files_present, read_files
+from cdlda_pipeline.home.reading import read_watched
 from cdlda_pipeline.home.warehouse import load_tables
 from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.settings import Settings
@@ -33,7 +33,7 @@ class Pipeline:
 
     def read_inputs(self) -> None:
         """Read what is new in the input files, once a run. Call this before `days`."""
-        read_files(self.home, files_present(self._unread), self.settings)
+        read_watched(self.home, self._unread, self.settings)
         self._unread = []
 
     @cached_property

@@ -33,6 +33,10 @@ _NO_DEVICE = re.compile(
 )
 
 
+class NoSuchFileError(InputError):
+    """A path or glob names nothing."""
+
+
 def find_files(paths: Sequence[str | Path]) -> list[Path]:
     """The files that these files, folders and globs stand for, each once, in a stable order.
 
@@ -41,7 +45,11 @@ def find_files(paths: Sequence[str | Path]) -> list[Path]:
     found: dict[Path, Path] = {}
     for given in paths:
         for path in _expand(os.path.expanduser(given)):
-            for file in _logs_under(path) if path.is_dir() else [path]:
+            try:
+                files = list(_logs_under(path)) if path.is_dir() else [path]
+            except OSError as error:
+                raise InputError(f"{path} cannot be read: {error.strerror}") from None
+            for file in files:
                 found.setdefault(file.resolve(), file)
     return list(found.values())
 
@@ -49,7 +57,7 @@ def find_files(paths: Sequence[str | Path]) -> list[Path]:
 def _expand(given: str) -> list[Path]:
     matches = [given] if os.path.exists(given) else sorted(glob.glob(given, recursive=True))
     if not matches:
-        raise InputError(f"{given}: no such file or folder")
+        raise NoSuchFileError(f"{given}: no such file or folder")
     for match in matches:
         if not os.path.isdir(match) and not os.path.isfile(match):
             raise InputError(f"{match} is no regular file; save what it gives to a file first")
@@ -59,14 +67,13 @@ def _expand(given: str) -> list[Path]:
 def _logs_under(folder: Path) -> Iterator[Path]:
     if (folder / "home.json").exists():
         return
-    try:
-        entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}") from None
-    for path in entries:
-        if path.is_dir():
-            if not folder.resolve().is_relative_to(path.resolve()):  # a link back up never ends
-                yield from _logs_under(path)
+    for path in sorted(path for path in folder.iterdir() if not path.name.startswith(".")):
+        if os.path.isdir(path):
+            try:
+                if not folder.resolve().is_relative_to(path.resolve()):  # a link back up never ends
+                    yield from _logs_under(path)
+            except OSError as error:  # such as lost+found
+                _log.warning("Left out %r: %s.", str(path), error.strerror)
         elif reason := _why_no_log(path):
             _log.warning("Left out %r: %s.", str(path), reason)
         else:
@@ -78,8 +85,11 @@ def _why_no_log(path: Path) -> str | None:
         return "it is no regular file"
     if _NO_LOG.fullmatch(path.name):
         return "by its name it is no log"
-    with open_content(path) as content:
-        sample = content.read(SAMPLE_BYTES)
+    try:
+        with open_content(path) as content:
+            sample = content.read(SAMPLE_BYTES)
+    except InputError:
+        return None  # it may be a log, so the reading is to refuse it, and it alone
     if sample.startswith(PARQUET_MAGIC) or (sample.startswith(ZIP_MAGIC) and b"xl/" in sample):
         return None
     if path.suffix.lower() != ".xlsx" and is_binary(sample):
