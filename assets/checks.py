@@ -13,7 +13,7 @@ from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.quality import profiles, suites
 from cdlda_pipeline.quality.validation import Check, validate_once
 
-from .daily import raw_alarms, raw_syslog, rounded_messages
+from .daily import raw_alarms, raw_syslog, rounded_messages, templated_messages
 from .partitions import days_of
 from .resources import Pipeline
 from .window import episode_corpus, event_occurrences, selected_model, template_catalog
@@ -68,6 +68,7 @@ def _on_window(
 CHECKS = (
     _on_days(raw_syslog, suites.SCHEMA, partial(profiles.schema, kind="syslog")),
     _on_days(raw_alarms, suites.SCHEMA, partial(profiles.schema, kind="alarm")),
+    _on_days(templated_messages, suites.NO_OVERLAP, profiles.no_overlap),
     _on_days(
         rounded_messages, suites.ROUNDING_CONSERVES_COUNTS, profiles.rounding_conserves_counts
     ),

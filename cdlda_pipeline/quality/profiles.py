@@ -15,6 +15,7 @@ from ..home.days import Days
 from ..home.window import Window
 from ..ingest.records import MESSAGE_SCHEMA
 from ..ingest.spool import Piece
+from .overlaps import shared_openings
 
 _PIECE_SCHEMA = MESSAGE_SCHEMA.append(pa.field("file_id", pa.int64()))
 _FEWEST_TEMPLATES_IN_A_FLOOD = 200
@@ -39,6 +40,16 @@ def lines_accounted_for(window: Window) -> pd.DataFrame:
         kept = kept.add(owners, fill_value=0).astype(np.int64)
     parts = files[["records", "continuation_lines", "header_lines", "blank_lines"]]
     return files[["file", "lines"]].assign(accounted=parts.sum(axis=1) + files["file_id"].map(kept))
+
+
+def no_overlap(days: Days, dates: Sequence[date]) -> pd.DataFrame:
+    """Per pair of files that share any: the most of one's first records on a day in the other."""
+    rows = [(str(day), *pair) for day in dates for pair in shared_openings(days.pieces[day])]
+    pairs = pd.DataFrame(rows, columns=["day", "file", "other", "shared"])
+    names = days.spool.files().set_index("file_id")["file"]
+    pairs = pairs.sort_values("shared", ascending=False, kind="stable")
+    pairs = pairs[~pd.DataFrame(np.sort(pairs[["file", "other"]])).duplicated().to_numpy()]
+    return pairs.assign(file=pairs["file"].map(names), other=pairs["other"].map(names))
 
 
 def rounding_conserves_counts(days: Days, dates: Sequence[date]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What each check expects of its profile. `profiles` has the function of the same name."""
 
+from .overlaps import OPENING_RECORDS
 from .validation import Check, equal, within
 
 MOST_REJECTED_SHARE = 0.01
@@ -69,6 +70,21 @@ FEW_REJECTS = Check(
     "few_rejects",
     f"No file has more than {MOST_REJECTED_SHARE:.0%} of its lines rejected.",
     (within("share", None, MOST_REJECTED_SHARE, "{share:.1%} of {file} was rejected."),),
+    blocking=False,
+)
+
+NO_OVERLAP = Check(
+    "no_overlap",
+    "No file begins a day with records that another holds too.",
+    (
+        within(
+            "shared",
+            None,
+            OPENING_RECORDS - 1,
+            "{file} and {other} overlap on {day}, and what both hold is counted twice. Leave one "
+            "out with `skip` under input.files, or cut the overlap from it.",
+        ),
+    ),
     blocking=False,
 )
 

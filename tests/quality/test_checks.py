@@ -7,12 +7,15 @@ import pyarrow.parquet as pq
 import pytest
 
 from cdlda_pipeline.home.arrays import load_arrays, save_arrays
+from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.home.reading import read_files
 from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.quality import profiles, suites, validation
 from cdlda_pipeline.quality.validation import validate, validate_once
-from tests.quality.logs import change_json, change_table, day_of_logs, window_of
+from tests.quality.logs import change_json, change_table, day_of_logs, window_of, write_logs
 
 PROFILES = {
+    "no_overlap": lambda window: profiles.no_overlap(window.days, window.held),
     "schema": lambda window: profiles.schema(window.days, window.held, "syslog"),
     "rounding_conserves_counts": lambda window: profiles.rounding_conserves_counts(
         window.days, window.held
@@ -49,7 +52,7 @@ def piece(window):
 
 
 def test_a_sound_home_passes_every_check(window):
-    assert len(CHECKS) == 10
+    assert len(CHECKS) == 11
     assert [check.name for check in CHECKS if not verdict(check, window).passed] == []
 
 
@@ -139,6 +142,37 @@ def test_a_signature_that_is_no_distribution_fails(window, damage, said):
 def test_many_rejects_warn(tmp_path):
     window = window_of(tmp_path, ["no time here"] * 5 + day_of_logs(1))
     assert failure(suites.FEW_REJECTS, window).startswith("4.0% of ")
+
+
+def split_over_files(folder, one, other):
+    (folder / "more").mkdir()
+    window = window_of(folder, one)
+    home = window.days.home
+    read_files(home, [write_logs(folder / "more", other)], window.settings)
+    return Window(Days(home, window.settings))
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (day_of_logs(1)[:80], day_of_logs(1)[70:]),
+        (day_of_logs(1), [line for line in day_of_logs(1) if "edge1" in line]),
+    ],
+    ids=["two captures", "one program's own file"],
+)
+def test_files_that_overlap_warn(tmp_path, one, other):
+    said = failure(suites.NO_OVERLAP, split_over_files(tmp_path, one, other))
+    assert said.count("overlap on 2024-03-01") == 1
+    assert str(tmp_path / "net.log") in said
+    assert str(tmp_path / "more" / "net.log") in said
+
+
+def test_a_line_logged_again_after_a_rotation_is_no_overlap(tmp_path):
+    lines = day_of_logs(1)
+    window = split_over_files(
+        tmp_path, lines[:80] + lines[80:81] * 5, lines[80:81] * 5 + lines[81:]
+    )
+    assert verdict(suites.NO_OVERLAP, window).passed
 
 
 def test_empty_days_warn_and_only_the_first_gaps_are_named(tmp_path):
