@@ -41,9 +41,14 @@ def _join_named(templates: pa.Array) -> pa.Array:
     """
     words = Words.split(templates)
     roles = find_roles(words)
-    is_hyphened = roles.is_open & (roles.needs < MANY) & words.spelled("[a-z]-[a-z]")
-    unnamed = fold_variables(words.join(roles.is_value | is_hyphened))
-    return pc.if_else(pc.is_in(unnamed, templates), unnamed, templates)
+    is_hyphened = roles.may_be_name & words.spelled("[a-z]-[a-z]")
+    is_assigned = roles.may_be_name & words.after_gap("=$")
+    joined = templates
+    for masked in (roles.is_remark, is_assigned, roles.is_value | is_hyphened):
+        unnamed = fold_variables(words.join(masked))
+        is_seen = pc.and_(pc.is_in(unnamed, templates), pc.not_equal(unnamed, templates))
+        joined = pc.if_else(is_seen, unnamed, joined)
+    return joined
 
 
 def _varying_together(words: Words, suspects: np.ndarray, needed: int) -> np.ndarray:
@@ -82,8 +87,8 @@ def _varying_alone(words: Words, roles: Roles, masked: np.ndarray) -> np.ndarray
     context = words.total(words.is_literal & ~masked)[at] - 1
     is_varying = (values >= np.maximum(needs, MANY)) & (context >= 1)
     is_varying |= (names >= np.minimum(needs, MANY)) & (context >= 2)
-    # Where a number or an address stands in the same sentence, one name is enough.
-    is_varying |= _any(places, word == 0) & (needs < MANY) & (context >= 3)
+    # Where a variable stands in the same sentence, one name is enough.
+    is_varying |= _any(places, (word == 0) | masked[at]) & roles.may_be_name[at] & (context >= 3)
     found = np.zeros_like(masked)
     found[at] = is_varying
     return found & roles.is_open & ~masked

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from .vocabulary import COLOUR, CONFIGURED, DESCRIBING, METHOD, NAMING, PREPOSITION, STATE, VERB
+from .vocabulary import (
+    COLOUR,
+    CONFIGURED,
+    DESCRIBING,
+    METHOD,
+    NAME_PART,
+    NAMING,
+    PREPOSITION,
+    STATE,
+    VERB,
+)
 from .words import Words, matches
 
 # How many different values must be seen in one place to make it a variable.
@@ -19,6 +29,8 @@ class Roles:
 
     is_open: np.ndarray  # may become a variable: no state, mnemonic or program
     is_value: np.ndarray  # stands where programs print values, or looks like one
+    may_be_name: np.ndarray  # is one if its sentence is also seen with a variable in its place
+    is_remark: np.ndarray  # a name in brackets after a variable
     needs: np.ndarray  # from FEW to COUNTLESS
 
 
@@ -27,22 +39,30 @@ def find_roles(words: Words) -> Roles:
     is_quoted, is_verb = words.spelled("^[\"']"), words.spelled(VERB)
     is_described = _is_described(words)
     is_program = (words.position == 0) & words.before_gap(r"^\[")
-    is_fixed = _is_state(words) | words.spelled(METHOD)
+    is_named = _is_introduced(words, f"{NAMING}|{CONFIGURED}")
+    is_aside = words.follows(words.word == 0) & words.after_gap(r"^ \($") & words.before_gap(r"^\)")
+    is_set_off = is_aside | (is_named & (is_quoted | words.after_gap("=")))
+    is_fixed = _is_state(words, is_set_off) | words.spelled(METHOD)
     is_fixed |= words.is_mnemonic | is_program | (is_quoted & is_described)
     is_open = words.is_literal & ~is_fixed
 
-    is_named = _is_introduced(words, f"{NAMING}|{CONFIGURED}")
     is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:") & ~is_named)
     is_assigned = words.after_gap("=$|^ = $") & ~is_key
-    in_record = is_assigned & (words.total(is_assigned) >= _RECORD_FIELDS)
-    is_value = is_quoted | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
+    in_record = is_assigned & (words.total(words.after_gap("=")) >= _RECORD_FIELDS)
+    is_enclosed = words.after_gap("<$") & words.before_gap("^>")
+    is_value = (
+        is_quoted | is_enclosed | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
+    )
     is_value &= is_open & ~is_key & ~is_described
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
     is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
     kinds = [is_value, is_described | is_verb, is_wording]
     needs = np.select(kinds, [FEW, COUNTLESS, MANY], SEVERAL).astype(np.int8)
-    return Roles(is_open, is_value, needs)
+    is_plain = is_open & ~is_described & ~is_key
+    may_be_name = is_plain & ((needs < MANY) | (is_named & is_verb))
+    is_remark = is_plain & is_aside & ~is_verb & words.spelled("[a-z]")
+    return Roles(is_open, is_value, may_be_name, is_remark, needs)
 
 
 def _looks_like_name(words: Words) -> np.ndarray:
@@ -56,18 +76,23 @@ def _is_introduced(words: Words, noun: str) -> np.ndarray:
     return words.follows(words.spelled(f"(?i)^(?:{noun})$")) & words.after_gap("^(?: |=|: ?)$")
 
 
-def _is_state(words: Words) -> np.ndarray:
-    """As in "vrf down" and "health red", but not in "list OUTSIDE_IN" or "vrf red"."""
+def _is_state(words: Words, is_set_off: np.ndarray) -> np.ndarray:
+    """As in "vrf down" and "health red", but not in "list OUTSIDE_IN" or "host=db-primary"."""
     is_name = _is_introduced(words, CONFIGURED) & words.spelled("[_-]")
+    is_compound = (is_set_off & words.spelled(r"\w[_-]\w")) | words.spelled(r"\w\.\w+/\w")
+    is_name |= is_compound & ~_holds(words, STATE, besides=NAME_PART)
     is_colour = _holds(words, COLOUR) & ~_is_introduced(words, f"{CONFIGURED}|instance")
     return is_colour | (_holds(words, STATE) & ~is_name)
 
 
-def _holds(words: Words, state: str) -> np.ndarray:
+def _holds(words: Words, state: str, besides: str | None = None) -> np.ndarray:
     """Whether a word or a part of it is a state, as in linkDown and SCREEN_OFF."""
     last_label = pc.replace_substring_regex(words.spellings, r"^[\w.-]*\.", "")
     parts = pc.replace_substring_regex(last_label, "([a-z])([A-Z])", r"\1 \2")
-    return matches(pc.ascii_lower(parts), f"(?:^|[^a-z]){state}(?:$|[^a-z])")[words.word]
+    parts = pc.replace_substring_regex(pc.ascii_lower(parts), "[^a-z]+", " ")
+    if besides:
+        parts = pc.replace_substring_regex(parts, rf"\b{besides}\b", "")
+    return matches(parts, rf"\b{state}\b")[words.word]
 
 
 def _is_described(words: Words) -> np.ndarray:

@@ -28,6 +28,8 @@ STATE = _any_of("""
     fast slow hot cold read write inside outside exception
     (?:un)?bound (?:non)?compliant (?:in)?consistent (?:mis)?match (?:un)?safe (?:in|un)?secure
 """)
+# States that are also usual as parts of a name: db-primary, example.com/IN.
+NAME_PART = _any_of("primary secondary backup master slave standby in out inside outside")
 COLOUR = _any_of("green yellow amber red")
 # An operator names what follows these words, often with a colour or a state in it: OUTSIDE_IN.
 CONFIGURED = _any_of(r"vrf(?:[_-]?name)? vpn-?(?:name|instance) list acl route-map ssid")
@@ -44,6 +46,7 @@ NAMING = _any_of("""
     user username account host hostname interface service instance policy group tunnel
     neighbou?r peer node server domain zone pool volume profile vlan file directory queue
     table database job rule customer tenant device process program topic by
+    administrator class realm namespace container pod cluster mailbox vpntunnel
 """)
 PREPOSITION = _any_of("for from to on at with via")
 MNEMONIC = r'%\w+[-/_]|^%[A-Z]|^[A-Z][A-Z0-9_]*[-/](?:\d[-/]|[A-Z]{4,}-.*-\d+\b)|^"?\d+"?$'
@@ -65,3 +68,4 @@ AROUND_USER = (
     (r": ", " logged (?:in|out) from "),
 )
 FREE_TEXT_FIELD = _any_of("[Dd]escr(?:iption)? desc [Aa]lias comment subject title")
+MESSAGE_FIELD = _any_of("msg message err error")

@@ -8,16 +8,28 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import vocabulary
-from .vocabulary import AROUND_USER, FREE_TEXT_FIELD, UNIT, USER_FIELD, USER_PHRASE, VARIABLE
+from .vocabulary import (
+    AROUND_USER,
+    FREE_TEXT_FIELD,
+    MESSAGE_FIELD,
+    UNIT,
+    USER_FIELD,
+    USER_PHRASE,
+    VARIABLE,
+)
 
 _V = r"<\*>"
 _NAME = r"[\w%$~+/\\\x{80}-\x{10FFFF}]+"
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _WORD = rf"{_V}|{_QUOTED}|{_NAME}(?:[-.']+{_NAME})*(?::{_V})?"
-_CUT = "\x1f"  # level one has turned every control code into a space
+# Level one has turned every control code into a space, so these are free.
+_CUT, _OPEN_QUOTE = "\x1f", "\x1e"
+# A quoted message of several words is split like any other sentence.
+_SENTENCE = rf'(\b{MESSAGE_FIELD}=|\] )"([^" ]+ [^" ]+ [^"]+)"'
 
 # Each rule makes one variable of several words. They apply in this order.
 _FOLDS = (
+    (r'\\"([^"\s]*?)\\?"', r"'\1'"),  # a quoted name inside a quoted text
     (rf"\b({USER_FIELD}(?:=| = )|{USER_PHRASE} )[\w.$-]*\w", rf"\1{VARIABLE}"),
     (rf"\b((?:{USER_FIELD}|{FREE_TEXT_FIELD})(?:[ =]|: ?| = )){_QUOTED}", rf"\1{VARIABLE}"),
     *((rf"({left})[\w.$-]+({right})", rf"\1{VARIABLE}\2") for left, right in AROUND_USER),
@@ -62,7 +74,8 @@ class Words:
     @classmethod
     def split(cls, shapes: pa.Array) -> "Words":
         """Split one shape or more."""
-        marked = pc.replace_substring_regex(shapes, _WORD, rf"{_CUT}\0{_CUT}")
+        opened = pc.replace_substring_regex(shapes, _SENTENCE, rf"\1{_OPEN_QUOTE}\2{_OPEN_QUOTE}")
+        marked = pc.replace_substring_regex(opened, _WORD, rf"{_CUT}\0{_CUT}")
         parts = pc.split_pattern(pc.utf8_replace_slice(marked, 2**30, 2**30, _CUT), _CUT)
         flat = parts.flatten()
         variable = pa.array([VARIABLE], flat.type)
@@ -78,7 +91,8 @@ class Words:
         words = self.spellings.take(np.where(masked, 0, self.word))
         nothing = pa.scalar("", words.type)
         pairs = pc.binary_join_element_wise(self.gaps.take(self.gap), words, nothing)
-        return pc.binary_join(pa.LargeListArray.from_arrays(self.starts, pairs), nothing)
+        joined = pc.binary_join(pa.LargeListArray.from_arrays(self.starts, pairs), nothing)
+        return pc.replace_substring(joined, _OPEN_QUOTE, '"')
 
     @cached_property
     def shape(self) -> np.ndarray:

@@ -184,7 +184,32 @@ def test_muting_by_part_id_and_source():
         ("Resolved {} to /rack/7", ["core-east", "db01"]),
         ("lookup for {} [192.0.2.7] failed", ["core-east", "db01"]),
         ("Giving modify rights to: {}", ["anna", "ben", "cleo", "dora"]),
+        ("lease of 192.0.2.7 {}was renewed", ["", "(myPhone) ", "(db-primary) ", "(atlas) "]),
+        ("members of group {} were told to wait", ["orders", "items", "billing"]),
+        ("login: id=1 host={} via=2 port=3", ["db-primary", "web", "hq_backup"]),
+        ("zone {}: transfer started", ["example.com/IN", "lab.internal/IN"]),
+        ("mail for <{}> was queued", ["anna", "ben"]),
+        ('id=1 msg="Administrator {} logged in from the console"', ["anna", "ben"]),
+        ('job.go:7] "Mounted the volume \\"{}\\" for a pod"', ["data", "logs", "vol1"]),
     ],
 )
 def test_a_name_does_not_split_a_template(sentence, names):
     assert len(set(templates_of([sentence.format(name) for name in names]))) == 1
+
+
+@pytest.mark.parametrize(
+    ("sentence", "states"),
+    [
+        ("port 7 {}was polled", ["", "(link-up) ", "(link-down) ", "(throttled) "]),
+        ("login: id=1 role={} via=2 port=3", ["ha-primary", "ha-standby"]),
+        ("login: id=1 service={} via=2 port=3", ["link-up", "link-down"]),
+        ("login: id=1 volume={} via=2 port=3", ["read-only", "read-write"]),
+        ('id=1 msg="the tunnel to 192.0.2.7 went {}"', ["up", "down"]),
+    ],
+)
+def test_a_state_in_a_name_s_place_stays(sentence, states):
+    assert len(set(templates_of([sentence.format(state) for state in states]))) == len(states)
+
+
+def test_a_quoted_sentence_keeps_its_quotes():
+    assert templates_of(['msg="port 7 went down" id=1']) == ['msg="port <*> went down" id=<*>']
