@@ -31,7 +31,7 @@ def merge_shapes(shapes: pa.Array) -> pa.Array:
     merged = fold_variables(words.join(masked)).dictionary_encode()
     words = Words.split(merged.dictionary)
     templates = fold_variables(words.join(_varying_phrases(words, find_roles(words))))
-    return _join_named(templates).take(merged.indices).take(folded.indices)
+    return _join_plurals(_join_named(templates)).take(merged.indices).take(folded.indices)
 
 
 def _join_named(templates: pa.Array) -> pa.Array:
@@ -49,6 +49,13 @@ def _join_named(templates: pa.Array) -> pa.Array:
         is_seen = pc.and_(pc.is_in(unnamed, templates), pc.not_equal(unnamed, templates))
         joined = pc.if_else(is_seen, unnamed, joined)
     return joined
+
+
+def _join_plurals(templates: pa.Array) -> pa.Array:
+    """Where both are seen, "<*> packet" joins "<*> packets"."""
+    singular = pc.replace_substring_regex(templates, r"(<\*> [a-z]{4,})s\b", r"\1")
+    plurals_first = pc.array_sort_indices(templates, "descending")
+    return templates.take(plurals_first).take(pc.index_in(singular, singular.take(plurals_first)))
 
 
 def _varying_together(words: Words, suspects: np.ndarray, needed: int) -> np.ndarray:

@@ -13,7 +13,9 @@ from .vocabulary import (
     NAME_PART,
     NAMING,
     PREPOSITION,
+    PROTOCOL,
     STATE,
+    USER_FIELD,
     VERB,
 )
 from .words import Words, matches
@@ -38,28 +40,26 @@ def find_roles(words: Words) -> Roles:
     """Judge each word within its own shape."""
     is_quoted, is_verb = words.spelled("^[\"']"), words.spelled(VERB)
     is_described = _is_described(words)
-    is_program = (words.position == 0) & words.before_gap(r"^\[")
     is_named = _is_introduced(words, f"{NAMING}|{CONFIGURED}")
-    is_aside = words.follows(words.word == 0) & words.after_gap(r"^ \($") & words.before_gap(r"^\)")
+    is_aside = words.follows(words.word == 0) & words.after_gap(r"^ ?\($")
+    is_aside &= words.before_gap(r"^\)")
     is_set_off = is_aside | (is_named & (is_quoted | words.after_gap("=")))
+    is_program = (words.position == 0) & words.before_gap(r"^\[")
     is_fixed = _is_state(words, is_set_off) | words.spelled(METHOD)
     is_fixed |= words.is_mnemonic | is_program | (is_quoted & is_described)
     is_open = words.is_literal & ~is_fixed
 
     is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:") & ~is_named)
+    is_plain = is_open & ~is_key & ~is_described
     is_assigned = words.after_gap("=$|^ = $") & ~is_key
     in_record = is_assigned & (words.total(words.after_gap("=")) >= _RECORD_FIELDS)
-    is_enclosed = words.after_gap("<$") & words.before_gap("^>")
-    is_value = (
-        is_quoted | is_enclosed | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
-    )
-    is_value &= is_open & ~is_key & ~is_described
+    is_value = is_quoted | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
+    is_value &= is_plain
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
     is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
     kinds = [is_value, is_described | is_verb, is_wording]
     needs = np.select(kinds, [FEW, COUNTLESS, MANY], SEVERAL).astype(np.int8)
-    is_plain = is_open & ~is_described & ~is_key
     may_be_name = is_plain & ((needs < MANY) | (is_named & is_verb))
     is_remark = is_plain & is_aside & ~is_verb & words.spelled("[a-z]")
     return Roles(is_open, is_value, may_be_name, is_remark, needs)
@@ -69,18 +69,30 @@ def _looks_like_name(words: Words) -> np.ndarray:
     """As db.prod, r1core and "to core-east" do, but not the constant intent.TIME_TICK."""
     is_compound = words.spelled(r"\w\w\.\w\w|\w\d\w\w") & ~words.spelled(r"\.[A-Z_]+$")
     is_object = words.follows(words.spelled(f"^{PREPOSITION}$"))
-    return is_compound | (is_object & words.spelled("[a-z]-[a-z]"))
+    is_enclosed = words.after_gap("<$") & words.before_gap("^>")
+    is_name = is_compound | is_enclosed | _is_endpoint(words) | words.spelled(f"(?i)^{PROTOCOL}$")
+    return is_name | (is_object & words.spelled("[a-z]-[a-z]"))
+
+
+def _is_endpoint(words: Words) -> np.ndarray:
+    """A zone or host with an address or port, as in "from inside:<*> to dmz:<*>"."""
+    return words.follows(words.spelled(f"^(?:{PREPOSITION}|src|dst)$")) & words.spelled(":<")
 
 
 def _is_introduced(words: Words, noun: str) -> np.ndarray:
-    return words.follows(words.spelled(f"(?i)^(?:{noun})$")) & words.after_gap("^(?: |=|: ?)$")
+    return words.follows(words.spelled(rf"(?i)^(?:\w+-)?(?:{noun})$")) & words.after_gap(
+        "^(?: |=|: ?)$"
+    )
 
 
 def _is_state(words: Words, is_set_off: np.ndarray) -> np.ndarray:
     """As in "vrf down" and "health red", but not in "list OUTSIDE_IN" or "host=db-primary"."""
     is_name = _is_introduced(words, CONFIGURED) & words.spelled("[_-]")
     is_compound = (is_set_off & words.spelled(r"\w[_-]\w")) | words.spelled(r"\w\.\w+/\w")
-    is_name |= is_compound & ~_holds(words, STATE, besides=NAME_PART)
+    is_user = _is_introduced(words, USER_FIELD)
+    is_name |= (is_compound | is_user | _is_endpoint(words)) & ~_holds(
+        words, STATE, besides=NAME_PART
+    )
     is_colour = _holds(words, COLOUR) & ~_is_introduced(words, f"{CONFIGURED}|instance")
     return is_colour | (_holds(words, STATE) & ~is_name)
 

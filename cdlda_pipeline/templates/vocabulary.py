@@ -33,6 +33,7 @@ NAME_PART = _any_of("primary secondary backup master slave standby in out inside
 COLOUR = _any_of("green yellow amber red")
 # An operator names what follows these words, often with a colour or a state in it: OUTSIDE_IN.
 CONFIGURED = _any_of(r"vrf(?:[_-]?name)? vpn-?(?:name|instance) list acl route-map ssid")
+PROTOCOL = _any_of("tcp udp icmp sctp gre esp")
 METHOD = r"\b(?:GET|HEAD|POST|PUT|PATCH|OPTIONS)\b"
 # A verb's form suggests a state that the list above lacks.
 VERB = r"^[A-Za-z][a-z]{2,}(?:ed|ing|[ai]ble)$"
