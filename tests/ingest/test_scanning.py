@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 from cdlda_pipeline.ingest.buffer import SPAN, Buffer, Layouts
 
 pytestmark = pytest.mark.usefixtures("either_way")
-same_way = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)
+same_way = settings(
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+    max_examples=150,
+)
 
 _BITS = [*"07:: \t\r\nTe=x", "10:20", " 1:05", "4 23:59", ": ", " " * 20]
 
