@@ -110,8 +110,9 @@ def _is_mnemonic(text: Items, classes: Items, start: int, end: int, flags: int, 
     second = _skip(text, classes, start, end, _UPPER | _DIGIT | _UNDERSCORE) + 1
     if second + 2 >= end or not classes[text[second - 1]] & (_DASH | _SLASH):
         return False
-    if classes[text[second]] & _DIGIT:  # ASA-6-302014:
-        return text[second + 1] == text[second - 1] and after == _COLON
+    if classes[text[second]] & _DIGIT:  # ASA-6-302014:, but no node such as RP/0/RP0/CPU0:
+        is_node = _count(text, classes, start, end, _SLASH) > 2
+        return text[second + 1] == text[second - 1] and after == _COLON and not is_node
     # SVCMGR-MINOR-sapStatusChanged-2203
     return _is_among(text, second, min(second + 5, end), _SEVERITIES)
 

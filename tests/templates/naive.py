@@ -25,7 +25,7 @@ def is_mnemonic(word, rest):
         ends_well = rest.startswith(":") or word[-1].isupper()
         return "_" in word and ends_well and len(re.findall(r"\d", word)) <= 3
     if has(r"^[A-Z0-9_]+([-/\\])\d\1.", word):
-        return rest.startswith(":")
+        return rest.startswith(":") and len(re.findall(r"[/\\]", word)) <= 2
     return has(r"^[A-Z0-9_]+[-/\\](?i:criti|major|minor|warni|info-|clear|indet)", word)
 
 

@@ -193,6 +193,7 @@ def test_muting_by_part_id_and_source():
         ("denied by access-group {} here", ['"dmz_in"', '"outside_access_in"']),
         ("list 7 denied {} 192.0.2.7, 1 packet", ["tcp", "udp"]),
         ("list 7 denied 192.0.2.7, {}", ["1 packet", "2 packets"]),
+        ("{}:bgp[7]: %ROUTING-BGP-5-ADJCHANGE : Up", ["RP/0/RSP0/CPU0", "RP/0/RP1/CPU0"]),
         ("mail for <{}> was queued", ["anna", "ben"]),
         ('id=1 msg="Administrator {} logged in from the console"', ["anna", "ben"]),
         ('job.go:7] "Mounted the volume \\"{}\\" for a pod"', ["data", "logs", "vol1"]),
