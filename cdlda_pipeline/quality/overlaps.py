@@ -19,8 +19,12 @@ def shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
 
     If two stretches of one log overlap, one begins inside the other. So no more is compared.
     """
-    if len({piece.file_id for piece in pieces}) < 2:
-        return
+    for kind in sorted({piece.kind for piece in pieces}):
+        if len(alike := [piece for piece in pieces if piece.kind == kind]) > 1:
+            yield from _shared_openings(alike)
+
+
+def _shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
     openings = {piece: _opening(piece) for piece in pieces}
     opened_by = defaultdict(set)
     for piece, opening in openings.items():
