@@ -15,7 +15,7 @@ _OPENING_REACH = 64
 
 
 def shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
-    """Among one day's pieces: two files' ids, and how many first records of one the other holds.
+    """Among one day's pieces: two file ids in order, and how many first records they share.
 
     If two stretches of one log overlap, one begins inside the other. So no more is compared.
     """
@@ -39,7 +39,7 @@ def _shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
         wanted = pd.concat(openings[other].assign(other=other.file_id) for other in others)
         shared = _at_times(piece, wanted["timestamp"]).merge(wanted, on=_RECORD)
         for other, records in sorted(shared["other"].value_counts().items()):
-            yield other, piece.file_id, records
+            yield min(other, piece.file_id), max(other, piece.file_id), records
 
 
 def _opening(piece: Piece) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def no_overlap(days: Days, dates: Sequence[date]) -> pd.DataFrame:
     pairs = pd.DataFrame(rows, columns=["day", "file", "other", "shared"])
     names = days.spool.files().set_index("file_id")["file"]
     pairs = pairs.sort_values("shared", ascending=False, kind="stable")
-    pairs = pairs[~pd.DataFrame(np.sort(pairs[["file", "other"]])).duplicated().to_numpy()]
+    pairs = pairs.drop_duplicates(["file", "other"])
     return pairs.assign(file=pairs["file"].map(names), other=pairs["other"].map(names))
 
 

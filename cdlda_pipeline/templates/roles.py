@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from .vocabulary import (
@@ -44,8 +45,9 @@ def find_roles(words: Words) -> Roles:
     is_aside = words.follows(words.word == 0) & words.after_gap(r"^ ?\($")
     is_aside &= words.before_gap(r"^\)")
     is_set_off = is_aside | (is_named & (is_quoted | words.after_gap("=")))
+    is_endpoint = _is_endpoint(words)
     is_program = (words.position == 0) & words.before_gap(r"^\[")
-    is_fixed = _is_state(words, is_set_off) | words.spelled(METHOD)
+    is_fixed = _is_state(words, is_set_off, is_endpoint) | words.spelled(METHOD)
     is_fixed |= words.is_mnemonic | is_program | (is_quoted & is_described)
     is_open = words.is_literal & ~is_fixed
 
@@ -53,8 +55,8 @@ def find_roles(words: Words) -> Roles:
     is_plain = is_open & ~is_key & ~is_described
     is_assigned = words.after_gap("=$|^ = $") & ~is_key
     in_record = is_assigned & (words.total(words.after_gap("=")) >= _RECORD_FIELDS)
-    is_value = is_quoted | _looks_like_name(words) | ((in_record | is_named) & ~is_verb)
-    is_value &= is_plain
+    is_value = is_quoted | is_endpoint | _looks_like_name(words)
+    is_value = is_plain & (is_value | ((in_record | is_named) & ~is_verb))
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
     is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
@@ -70,7 +72,7 @@ def _looks_like_name(words: Words) -> np.ndarray:
     is_compound = words.spelled(r"\w\w\.\w\w|\w\d\w\w") & ~words.spelled(r"\.[A-Z_]+$")
     is_object = words.follows(words.spelled(f"^{PREPOSITION}$"))
     is_enclosed = words.after_gap("<$") & words.before_gap("^>")
-    is_name = is_compound | is_enclosed | _is_endpoint(words) | words.spelled(f"(?i)^{PROTOCOL}$")
+    is_name = is_compound | is_enclosed | words.spelled(f"(?i)^{PROTOCOL}$")
     return is_name | (is_object & words.spelled("[a-z]-[a-z]"))
 
 
@@ -80,31 +82,31 @@ def _is_endpoint(words: Words) -> np.ndarray:
 
 
 def _is_introduced(words: Words, noun: str) -> np.ndarray:
-    return words.follows(words.spelled(rf"(?i)^(?:\w+-)?(?:{noun})$")) & words.after_gap(
-        "^(?: |=|: ?)$"
-    )
+    is_noun = words.spelled(rf"(?i)^(?:\w+-)?(?:{noun})$")
+    return words.follows(is_noun) & words.after_gap("^(?: |=|: ?)$")
 
 
-def _is_state(words: Words, is_set_off: np.ndarray) -> np.ndarray:
+def _is_state(words: Words, is_set_off: np.ndarray, is_endpoint: np.ndarray) -> np.ndarray:
     """As in "vrf down" and "health red", but not in "list OUTSIDE_IN" or "host=db-primary"."""
-    is_name = _is_introduced(words, CONFIGURED) & words.spelled("[_-]")
+    parts = _parts(words.spellings)
+    other_parts = pc.replace_substring_regex(parts, rf"\b{NAME_PART}\b", "")
+
+    def holds(among: pa.Array, state: str) -> np.ndarray:
+        return matches(among, rf"\b{state}\b")[words.word]
+
     is_compound = (is_set_off & words.spelled(r"\w[_-]\w")) | words.spelled(r"\w\.\w+/\w")
-    is_user = _is_introduced(words, USER_FIELD)
-    is_name |= (is_compound | is_user | _is_endpoint(words)) & ~_holds(
-        words, STATE, besides=NAME_PART
-    )
-    is_colour = _holds(words, COLOUR) & ~_is_introduced(words, f"{CONFIGURED}|instance")
-    return is_colour | (_holds(words, STATE) & ~is_name)
+    is_name = is_compound | is_endpoint | _is_introduced(words, USER_FIELD)
+    is_name &= ~holds(other_parts, STATE)
+    is_name |= _is_introduced(words, CONFIGURED) & words.spelled("[_-]")
+    is_colour = holds(parts, COLOUR) & ~_is_introduced(words, f"{CONFIGURED}|instance")
+    return is_colour | (holds(parts, STATE) & ~is_name)
 
 
-def _holds(words: Words, state: str, besides: str | None = None) -> np.ndarray:
-    """Whether a word or a part of it is a state, as in linkDown and SCREEN_OFF."""
-    last_label = pc.replace_substring_regex(words.spellings, r"^[\w.-]*\.", "")
+def _parts(spellings: pa.Array) -> pa.Array:
+    """Where a state may hide: "link down" for linkDown, "screen off" for intent.SCREEN_OFF."""
+    last_label = pc.replace_substring_regex(spellings, r"^[\w.-]*\.", "")
     parts = pc.replace_substring_regex(last_label, "([a-z])([A-Z])", r"\1 \2")
-    parts = pc.replace_substring_regex(pc.ascii_lower(parts), "[^a-z]+", " ")
-    if besides:
-        parts = pc.replace_substring_regex(parts, rf"\b{besides}\b", "")
-    return matches(parts, rf"\b{state}\b")[words.word]
+    return pc.replace_substring_regex(pc.ascii_lower(parts), "[^a-z]+", " ")
 
 
 def _is_described(words: Words) -> np.ndarray:
