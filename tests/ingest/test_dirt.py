@@ -190,6 +190,7 @@ def test_damaged_lines_never_harm_their_neighbours(tmp_path_factory, damaged):
         spoilt = (line[:cut] + extra + line[cut + resume :]).replace("\n", "").replace("\0", "")
         content += [*["2025-03-04T10:20:30Z good1 app: up"] * 2, spoilt]
     result = read(write(tmp_path_factory.mktemp("damaged"), content), year=2025, date_order="dmy")
+    assert result.lines == len(content) or "read as two" in result.notes
     good = [message["line"] for message in result.messages if message["source"] == "good1"]
     assert good == [number for number in range(1, len(content)) if number % 3]
 
