@@ -7,11 +7,11 @@ from datetime import UTC, datetime, timedelta
 
 import dagster as dg
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import ONE_DAY, Days
-from cdlda_pipeline.home.outputs import fingerprint
-from cdlda_pipeline.home.publishing import published
-from cdlda_pipeline.home.reading import files_present
+from cdlda_pipeline.stages.days import ONE_DAY, Days
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.outputs import fingerprint
+from cdlda_pipeline.store.publishing import published
+from cdlda_pipeline.store.reading import files_present
 
 from .instance import fail_abandoned_runs
 from .jobs import days_job, everything_job, plan_runs, read_files_job, window_job, without_reading

@@ -7,11 +7,11 @@ from functools import partial
 import dagster as dg
 import pandas as pd
 
-from cdlda_pipeline.home.check_log import CheckRecord, record_check
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.quality import profiles, suites
 from cdlda_pipeline.quality.validation import Check, validate_once
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store.check_log import CheckRecord, record_check
 
 from .daily import raw_alarms, raw_syslog, rounded_messages, templated_messages
 from .partitions import days_of

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 import dagster as dg
 
 from cdlda_pipeline.errors import InputError
-from cdlda_pipeline.home import Home
+from cdlda_pipeline.store import Home
 
 BROKER_URL = "CDLDA_BROKER_URL"
 DATABASE_URL = "CDLDA_DATABASE_URL"

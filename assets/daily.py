@@ -8,9 +8,9 @@ from typing import Any
 import dagster as dg
 import pyarrow.parquet as pq
 
-from cdlda_pipeline.home.outputs import Output, code_version, fingerprint
-from cdlda_pipeline.home.progress import task
 from cdlda_pipeline.kernels import in_pairs
+from cdlda_pipeline.store.outputs import Output, code_version, fingerprint
+from cdlda_pipeline.store.progress import task
 
 from .metadata import PREVIEW_ROWS, column_schema, describe
 from .partitions import DAYS, days_of

@@ -4,7 +4,7 @@ import warnings
 
 import dagster as dg
 
-from cdlda_pipeline.home import Home
+from cdlda_pipeline.store import Home
 
 from . import checks, daily, jobs, window
 from .automation import daily_schedule, file_sensor

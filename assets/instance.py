@@ -10,9 +10,9 @@ from typing import Any
 import dagster as dg
 from sqlalchemy.exc import OperationalError
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.atomic import writing
-from cdlda_pipeline.home.failure import RunError
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.atomic import writing
+from cdlda_pipeline.store.failure import RunError
 
 from .cluster import DATABASE_URL, MOST_RUNS_AT_ONCE, is_cluster, prepare_cluster
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import dagster as dg
 
-from cdlda_pipeline.home import Home
+from cdlda_pipeline.store import Home
 
 from .cluster import most_days_per_run
 from .metadata import markdown

@@ -8,11 +8,11 @@ from multiprocessing import get_context
 import dagster as dg
 
 from cdlda_pipeline.errors import InputError
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.check_log import blocking_failures
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.failure import RunError
-from cdlda_pipeline.home.publishing import sweep
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.publishing import sweep
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.check_log import blocking_failures
+from cdlda_pipeline.store.failure import RunError
 
 from . import definitions
 from .cluster import MOST_RUNS_AT_ONCE, is_cluster

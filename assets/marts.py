@@ -7,10 +7,10 @@ from typing import Any
 import dagster as dg
 from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.dbt import build_marts, ensure_manifest
-from cdlda_pipeline.home.failure import RunError
-from cdlda_pipeline.home.publishing import is_published, publication_of
+from cdlda_pipeline.stages.publishing import is_published, publication_of
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.dbt import build_marts, ensure_manifest
+from cdlda_pipeline.store.failure import RunError
 
 from .resources import Pipeline
 

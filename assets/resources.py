@@ -11,15 +11,16 @@ import duckdb
 from dagster_duckdb import DuckDBResource
 from pydantic import Field
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.folder import duckdb_config
-from cdlda_pipeline.home.publishing import publication_of, publish, staging, stamp, sweep
-from cdlda_pipeline.home.reading import read_watched
-from cdlda_pipeline.home.warehouse import load_tables
-from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.settings import Settings
 from cdlda_pipeline.settings.loading import override_settings
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.publishing import publication_of, sweep
+from cdlda_pipeline.stages.warehouse import load_tables
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.folder import duckdb_config
+from cdlda_pipeline.store.publishing import publish, staging, stamp
+from cdlda_pipeline.store.reading import read_watched
 
 
 class Pipeline:

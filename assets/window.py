@@ -6,7 +6,7 @@ from typing import Any
 
 import dagster as dg
 
-from cdlda_pipeline.home.outputs import Output, code_version
+from cdlda_pipeline.store.outputs import Output, code_version
 
 from .daily import catch_up, change_points, rounded_messages, templated_messages
 from .metadata import column_schema, describe, episode_plot, likelihood_plot

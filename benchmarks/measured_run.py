@@ -14,7 +14,7 @@ import pandas as pd
 import psutil
 
 from cdlda_assets.instance import open_instance
-from cdlda_pipeline.home import Home
+from cdlda_pipeline.store import Home
 
 _BEFORE_THE_GRAPH = "start and reading"
 

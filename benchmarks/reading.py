@@ -6,13 +6,13 @@ python -m benchmarks.reading LOGS HOME
 import sys
 
 from cdlda_pipeline import Settings
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.outputs import Output
-from cdlda_pipeline.home.reading import read_files
-from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.ingest import find_files
 from cdlda_pipeline.kernels import in_pairs
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.outputs import Output
+from cdlda_pipeline.store.reading import read_files
 
 
 def main() -> None:

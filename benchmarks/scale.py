@@ -21,10 +21,10 @@ from benchmarks.change_points import against_ruptures
 from benchmarks.lda import default_against_tomotopy, gibbs_against_tomotopy
 from benchmarks.measured_run import Measured, measure_run
 from benchmarks.templates import DRAIN_WORDS, drain_groups
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.tables import read_table
 from cdlda_pipeline.simulate import Truth, score, simulate
 from cdlda_pipeline.simulate.scenarios import carrier
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.tables import read_table
 
 PARTS = ("pipeline", "paper", "change-points", "lda")
 PAPER = ("method=paper", "model.k=20", "model.engine=variational")

@@ -11,8 +11,8 @@ from .counts import Counts, round_messages
 from .errors import InputError
 from .ingest import find_files, read_file
 from .ingest.records import MESSAGE_SCHEMA, REJECT_SCHEMA
-from .ingest.spool_identity import distinct_files
 from .settings import Settings
+from .store.spool_identity import distinct_files
 from .templates import add_templates, is_muted
 
 

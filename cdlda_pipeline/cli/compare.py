@@ -11,14 +11,14 @@ from rich.console import Console
 from ..baselines import compare
 from ..counts import Counts
 from ..errors import InputError
-from ..home import Home
-from ..home.days import Days
-from ..home.reading import read_files
-from ..home.window import Window
 from ..ingest import find_files
 from ..report.terminal import print_table
 from ..report.wording import counted
 from ..settings import Settings
+from ..stages.days import Days
+from ..stages.window import Window
+from ..store import Home
+from ..store.reading import read_files
 from .options import add_home_option, add_settings_options, home_from, settings_from
 from .session import progress_bars, tell
 

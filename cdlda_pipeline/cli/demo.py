@@ -3,12 +3,12 @@
 import argparse
 
 from ..errors import InputError
-from ..home import Home
-from ..home.atomic import writing
-from ..home.folder import DEMO_HOME
-from ..home.tables import read_table
 from ..report.wording import counted
 from ..simulate import score, simulate
+from ..store import Home
+from ..store.atomic import writing
+from ..store.folder import DEMO_HOME
+from ..store.tables import read_table
 from .options import add_settings_options, settings_from
 from .run import print_results, tell_totals, update
 from .session import tell

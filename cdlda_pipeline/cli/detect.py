@@ -7,10 +7,10 @@ import pandas as pd
 from rich.console import Console
 
 from ..events import Findings
-from ..home.detection import FREE_SETTINGS, detect
 from ..ingest import find_files
 from ..report.terminal import print_incidents
 from ..settings import Settings
+from ..stages.detection import FREE_SETTINGS, detect
 from .options import add_home_option, add_settings_options, home_from, settings_from
 from .session import progress_bars, tell
 from .totals import tell_lines, tell_notes

@@ -12,8 +12,8 @@ from typing import BinaryIO
 from duckdb import DuckDBPyConnection
 
 from ..errors import InputError
-from ..home.tables import table_query
 from ..report.text import spreadsheet_safe, terminal_safe
+from ..store.tables import table_query
 from .options import add_home_option, home_from
 
 _COPY_OPTIONS = {

@@ -3,14 +3,14 @@
 import argparse
 
 from ..errors import InputError
-from ..home.dbt import build_marts
-from ..home.failure import RunError
-from ..home.labels import change_label
-from ..home.progress import task
-from ..home.publishing import publish, stage_relabelled, staging
-from ..home.tables import read_table
 from ..report.html import refresh_report
 from ..report.text import terminal_safe
+from ..store.dbt import build_marts
+from ..store.failure import RunError
+from ..store.labels import change_label
+from ..store.progress import task
+from ..store.publishing import publish, stage_relabelled, staging
+from ..store.tables import read_table
 from .options import add_home_option, home_from
 from .session import progress_bars
 

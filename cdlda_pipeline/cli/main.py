@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ..errors import InputError
-from ..home.failure import RunError
 from ..report.text import terminal_safe
+from ..store.failure import RunError
 
 # Each has a module of its name with `add_arguments` and `run`. Only the one called is imported.
 COMMANDS = {

@@ -4,9 +4,9 @@ import argparse
 from datetime import date
 from pathlib import Path
 
-from ..home import Home
 from ..settings import Settings
 from ..settings.loading import load_settings
+from ..store import Home
 
 
 def add_home_option(parser: argparse.ArgumentParser) -> None:

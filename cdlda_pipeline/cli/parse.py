@@ -16,9 +16,9 @@ import pyarrow.csv
 from ..errors import InputError
 from ..ingest import find_files, read_file
 from ..ingest.records import Chunk
-from ..ingest.spool_identity import distinct_files
 from ..report.text import terminal_safe
 from ..settings import Settings
+from ..store.spool_identity import distinct_files
 from ..templates import build_catalog, find_shapes
 from .options import add_settings_options, settings_from
 from .session import tell

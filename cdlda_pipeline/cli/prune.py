@@ -2,11 +2,11 @@
 
 import argparse
 
-from ..home import Home
-from ..home.atomic import remove
-from ..home.days import Days
-from ..home.publishing import sweep
 from ..report.wording import counted
+from ..stages.days import Days
+from ..stages.publishing import sweep
+from ..store import Home
+from ..store.atomic import remove
 from .options import add_home_option, day, home_from
 from .session import dagster_layer, progress_bars, turn
 

@@ -14,11 +14,11 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from ..home import Home
-from ..home.failure import RunError
-from ..home.reading import read_files, unread_bytes
 from ..kernels import CORES
 from ..settings import Settings
+from ..store import Home
+from ..store.failure import RunError
+from ..store.reading import read_files, unread_bytes
 from .session import dagster_layer, progress_bars
 
 LARGE_BYTES = 200_000_000  # less is read in the time that a second process needs to start

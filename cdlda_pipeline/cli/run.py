@@ -10,17 +10,17 @@ from datetime import date
 from rich.console import Console
 
 from ..errors import InputError
-from ..home import Home
-from ..home.check_log import recorded_checks
-from ..home.days import Days
-from ..home.folder import DEFAULT_HOME
-from ..home.progress import task
-from ..home.reading import files_present
-from ..home.tables import read_facts, read_table
 from ..ingest import find_files
 from ..report.terminal import print_incidents
 from ..report.wording import counted
 from ..settings import Settings
+from ..stages.days import Days
+from ..store import Home
+from ..store.check_log import recorded_checks
+from ..store.folder import DEFAULT_HOME
+from ..store.progress import task
+from ..store.reading import files_present
+from ..store.tables import read_facts, read_table
 from .options import add_home_option, add_settings_options, day, home_from, settings_from
 from .reading import read_and_prepare
 from .session import dagster_layer, progress_bars, tell, turn

@@ -11,9 +11,9 @@ from types import ModuleType
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from ..home import Home
-from ..home.progress import shown_on
 from ..report.text import terminal_safe
+from ..store import Home
+from ..store.progress import shown_on
 
 
 def dagster_layer(module: str) -> ModuleType:

@@ -8,11 +8,11 @@ from duckdb import DuckDBPyConnection
 from rich.console import Console
 
 from ..errors import InputError
-from ..home.lines import all_lines
 from ..report.events import EventDetail, OccurrenceDetail, read_events, read_occurrences
 from ..report.evidence import read_evidence
 from ..report.terminal_event import located, print_event, print_evidence
 from ..report.wording import moment
+from ..store.lines import all_lines
 from .options import add_home_option, home_from
 from .session import tell
 

@@ -4,15 +4,15 @@ import argparse
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 
-from ..home import Home
-from ..home.check_log import recorded_checks
-from ..home.days import ONE_DAY, Days
-from ..home.publishing import published
-from ..home.reading import files_present
-from ..home.tables import read_facts
-from ..home.window import Window
 from ..report.text import terminal_safe
 from ..report.wording import counted, duration, some_of
+from ..stages.days import ONE_DAY, Days
+from ..stages.window import Window
+from ..store import Home
+from ..store.check_log import recorded_checks
+from ..store.publishing import published
+from ..store.reading import files_present
+from ..store.tables import read_facts
 from .options import add_home_option, home_from
 
 MOST_RANGES = 8

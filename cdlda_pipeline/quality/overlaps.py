@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 import pyarrow.parquet as pq
 
-from ..ingest.spool import Piece
+from ..store.spool import Piece
 
 OPENING_RECORDS = 3  # fewer may well have been logged twice, on both sides of a rotation
 

@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..home.day_counts import read_matrix
-from ..home.days import Days
-from ..home.window import Window
 from ..ingest.records import MESSAGE_SCHEMA
-from ..ingest.spool import Piece
+from ..stages.day_counts import read_matrix
+from ..stages.days import Days
+from ..stages.window import Window
+from ..store.spool import Piece
 from .overlaps import shared_openings
 
 _PIECE_SCHEMA = MESSAGE_SCHEMA.append(pa.field("file_id", pa.int64()))

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..home.atomic import write_text
-from ..home.outputs import fingerprint
+from ..store.atomic import write_text
+from ..store.outputs import fingerprint
 
 _FAULTS_NAMED = 3
 

@@ -7,7 +7,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ..events.meaning import read_meaning
-from ..home.lines import Line, sample_lines
+from ..store.lines import Line, sample_lines
 
 _FIRST_LINES = 4
 _TYPICAL_LINES = 4

@@ -11,9 +11,9 @@ import jinja2
 from duckdb import DuckDBPyConnection
 from markupsafe import Markup
 
-from ..home import Home
-from ..home.atomic import writing
-from ..home.lines import is_large
+from ..store import Home
+from ..store.atomic import writing
+from ..store.lines import is_large
 from . import wording
 from .charts import Charts, read_charts
 from .events import EventDetail, OccurrenceDetail, read_events, read_occurrences

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from rich.console import Console
 from rich.text import Text
 
-from ..home.lines import Line
+from ..store.lines import Line
 from .events import EventDetail, OccurrenceDetail
 from .evidence import Evidence
 from .terminal import print_table

@@ -2,10 +2,10 @@ import pytest
 
 from cdlda_assets.definitions import job_named
 from cdlda_pipeline.cli.main import main
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.reading import read_files
 from cdlda_pipeline.settings import Settings
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.reading import read_files
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ import pytest
 
 from cdlda_assets.cluster import BROKER_URL, DATABASE_URL
 from cdlda_assets.instance import open_instance
-from cdlda_pipeline.home import Home
 from cdlda_pipeline.settings.loading import load_settings
+from cdlda_pipeline.store import Home
 from tests.pipeline.command import Command, Outcome, cdlda
 from tests.pipeline.homes import DAYS, assert_same, tables, write_days
 from tests.pipeline.servers import CDLDA, family, kill, running, wait_for

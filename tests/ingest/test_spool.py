@@ -14,9 +14,9 @@ import pytest
 from cdlda_pipeline.errors import InputError
 from cdlda_pipeline.ingest import lines, spool_entries, spool_pieces
 from cdlda_pipeline.ingest.records import MESSAGE_SCHEMA
-from cdlda_pipeline.ingest.spool import Spool
-from cdlda_pipeline.ingest.spool_identity import distinct_files
 from cdlda_pipeline.settings.input import InputSettings
+from cdlda_pipeline.store.spool import Spool
+from cdlda_pipeline.store.spool_identity import distinct_files
 
 START = datetime(2024, 3, 1)
 DAY_1, DAY_2, DAY_3 = (date(2024, 3, day) for day in (1, 2, 3))

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from cdlda_pipeline.home import Home
+from cdlda_pipeline.store import Home
 from tests.pipeline.command import cdlda
 from tests.pipeline.homes import DAYS, fault, tables, write_days, write_log
 

@@ -3,14 +3,15 @@
 import duckdb
 import pandas as pd
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.publishing import publication_of, publish, staging, stamp, sweep
-from cdlda_pipeline.home.reading import files_present, read_files
-from cdlda_pipeline.home.tables import read_table
-from cdlda_pipeline.home.warehouse import load_tables
-from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.settings.loading import load_settings
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.publishing import publication_of, sweep
+from cdlda_pipeline.stages.warehouse import load_tables
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.publishing import publish, staging, stamp
+from cdlda_pipeline.store.reading import files_present, read_files
+from cdlda_pipeline.store.tables import read_table
 
 DAYS = ["2024-03-01", "2024-03-02", "2024-03-03", "2024-03-04"]
 FAULTS = {

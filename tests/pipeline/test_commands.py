@@ -7,8 +7,8 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.tables import read_table
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.command import attempt, cdlda
 from tests.pipeline.homes import (
     DAYS,

@@ -7,8 +7,9 @@ from scipy import sparse
 
 from cdlda_pipeline.changepoints import find_change_points
 from cdlda_pipeline.counts import Counts
-from cdlda_pipeline.home import Home, activity, day_shapes
-from cdlda_pipeline.home.tables import read_table
+from cdlda_pipeline.stages import activity, day_shapes
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.homes import DAYS, chatter, fault, refit, write_days, write_log
 
 

@@ -13,8 +13,8 @@ from playwright.sync_api import sync_playwright
 
 from cdlda_assets.instance import open_instance
 from cdlda_assets.partitions import is_busy
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.tables import read_table
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.command import cdlda
 from tests.pipeline.homes import fault, incidents, write_days, write_log
 from tests.pipeline.servers import CDLDA, free_port, is_listening, running, wait_for

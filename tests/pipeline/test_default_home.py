@@ -1,6 +1,6 @@
 from cdlda_pipeline import Settings
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.folder import DEFAULT_HOME, DEMO_HOME
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.folder import DEFAULT_HOME, DEMO_HOME
 
 
 def test_the_demo_is_found_until_the_default_home_has_logs(tmp_path, monkeypatch):

@@ -10,10 +10,10 @@ from cdlda_assets.automation import MOST_READS, daily_schedule, file_sensor
 from cdlda_assets.definitions import build_definitions
 from cdlda_assets.instance import open_instance
 from cdlda_assets.partitions import NAME, range_tags, register_days
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.reading import files_present, read_files
-from cdlda_pipeline.home.window import Window
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.reading import files_present, read_files
 from tests.pipeline.homes import DAYS, chatter, fault, write_log
 
 GRAPH = {

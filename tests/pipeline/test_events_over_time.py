@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.labels import change_label
-from cdlda_pipeline.home.tables import read_table
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.labels import change_label
+from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.homes import DAYS, fault, incidents, refit, write_days, write_log
 
 

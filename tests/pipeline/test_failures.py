@@ -6,7 +6,7 @@ import dagster as dg
 import duckdb
 
 from cdlda_assets.instance import open_instance
-from cdlda_pipeline.home.days import Days
+from cdlda_pipeline.stages.days import Days
 from tests.pipeline.command import Command, Mishap, attempt, cdlda
 from tests.pipeline.homes import assert_same, tables, without_event_ids
 

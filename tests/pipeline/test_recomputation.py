@@ -7,10 +7,10 @@ from cdlda_assets.instance import open_instance
 from cdlda_assets.jobs import Run
 from cdlda_assets.launch import execute
 from cdlda_assets.partitions import range_tags, register_days
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.reading import files_present, read_files
-from cdlda_pipeline.home.tables import read_table
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.reading import files_present, read_files
+from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.command import cdlda
 from tests.pipeline.homes import (
     DAYS,

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from cdlda_pipeline.errors import InputError
-from cdlda_pipeline.home import Home
 from cdlda_pipeline.settings import Settings
 from cdlda_pipeline.settings.loading import load_settings, override_settings, setting_keys
+from cdlda_pipeline.store import Home
 
 MANUAL = Path(__file__).parents[2] / "docs" / "settings.md"
 

@@ -7,9 +7,9 @@ import pytest
 
 from cdlda_pipeline import Settings
 from cdlda_pipeline.errors import InputError
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.reading import files_present, read_watched
-from cdlda_pipeline.ingest.spool import Spool
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.reading import files_present, read_watched
+from cdlda_pipeline.store.spool import Spool
 
 
 @pytest.fixture

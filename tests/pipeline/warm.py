@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-from cdlda_pipeline.home import Home
+from cdlda_pipeline.store import Home
 from tests.pipeline.homes import read_window, write_days
 
 for name in (

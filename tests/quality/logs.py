@@ -2,11 +2,11 @@
 
 import json
 
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.reading import read_files
-from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.settings import Settings
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.reading import read_files
 
 
 def day_of_logs(day, fault="link down"):

@@ -6,12 +6,12 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from cdlda_pipeline.home.arrays import load_arrays, save_arrays
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.reading import read_files
-from cdlda_pipeline.home.window import Window
 from cdlda_pipeline.quality import profiles, suites, validation
 from cdlda_pipeline.quality.validation import validate, validate_once
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store.arrays import load_arrays, save_arrays
+from cdlda_pipeline.store.reading import read_files
 from tests.quality.logs import change_json, change_table, day_of_logs, window_of, write_logs
 
 PROFILES = {

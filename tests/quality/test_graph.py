@@ -9,11 +9,11 @@ import pytest
 from cdlda_assets.definitions import build_definitions
 from cdlda_assets.instance import open_instance
 from cdlda_pipeline.cli.main import main
-from cdlda_pipeline.home import Home
-from cdlda_pipeline.home.days import Days
-from cdlda_pipeline.home.dbt import PROJECT
-from cdlda_pipeline.home.tables import read_table
-from cdlda_pipeline.home.window import Window
+from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.window import Window
+from cdlda_pipeline.store import Home
+from cdlda_pipeline.store.dbt import PROJECT
+from cdlda_pipeline.store.tables import read_table
 from tests.quality.logs import change_table, day_of_logs, write_logs
 
 
@@ -75,7 +75,7 @@ def test_an_unchanged_run_validates_builds_and_writes_nothing(first_home, monkey
         raise AssertionError("nothing has changed")
 
     monkeypatch.setattr("cdlda_pipeline.quality.validation.validate", refuse)
-    monkeypatch.setattr("cdlda_pipeline.home.dbt._invoke", refuse)
+    monkeypatch.setattr("cdlda_pipeline.store.dbt._invoke", refuse)
     monkeypatch.setattr("cdlda_pipeline.report.html.write_report", refuse)
     assert main(["run", "--home", str(first_home.path)]) == 0
 

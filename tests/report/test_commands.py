@@ -1,8 +1,8 @@
 import pytest
 
 from cdlda_pipeline.cli.main import main
-from cdlda_pipeline.home import Home
 from cdlda_pipeline.report.html import refresh_report
+from cdlda_pipeline.store import Home
 from tests.report.warehouse import make_warehouse
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from cdlda_pipeline.home import lines
 from cdlda_pipeline.report.evidence import read_evidence
+from cdlda_pipeline.store import lines
 from tests.report.warehouse import at, make_warehouse
 
 

@@ -4,7 +4,7 @@ import duckdb
 import pytest
 import yaml
 
-from cdlda_pipeline.home.dbt import PROJECT, build_marts
+from cdlda_pipeline.store.dbt import PROJECT, build_marts
 from tests.report.warehouse import BGP_DOWN, make_warehouse
 
 DAMAGE = """

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from cdlda_pipeline.home import lines
 from cdlda_pipeline.report import html
 from cdlda_pipeline.report.html import write_report
+from cdlda_pipeline.store import lines
 from tests.report.warehouse import make_crowded_warehouse, make_warehouse
 
 

@@ -12,13 +12,13 @@ from ..errors import InputError
 from ..events import Findings, recognize
 from ..settings import Settings
 from ..settings.loading import validate_settings
+from ..store.folder import Home
+from ..store.reading import read_files
+from ..store.tables import fetch
 from ..templates import build_catalog
 from .day_counts import join_days
 from .day_shapes import add_up_shapes
 from .days import Days
-from .folder import Home
-from .reading import read_files
-from .tables import fetch
 
 FREE_SETTINGS = ("input", "sensitivity")
 

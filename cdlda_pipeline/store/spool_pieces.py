@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from xxhash import xxh3_128
 
-from .records import Chunk
+from ..ingest.records import Chunk
 from .spool_index import StoredPiece
 
 PARTIAL = "*.partial"

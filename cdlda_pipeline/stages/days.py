@@ -9,13 +9,13 @@ from pathlib import Path
 from ..changepoints import MARGIN_SECONDS, day_change_points
 from ..counts import Counts
 from ..errors import InputError
-from ..ingest.spool import Spool
 from ..settings import Settings
+from ..store.folder import Home
+from ..store.outputs import Output, fingerprint, write_tables
+from ..store.spool import Spool
 from ..templates import shape_settings
 from .day_counts import join_days, write_counts
 from .day_shapes import add_up_shapes, write_shapes
-from .folder import Home
-from .outputs import Output, fingerprint, write_tables
 
 ONE_DAY = timedelta(days=1)
 

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.dataset as ds
 
+from ..ingest.reading import read_file
+from ..ingest.records import MESSAGE_SCHEMA, Chunk
 from ..settings.input import InputSettings
-from .reading import read_file
-from .records import MESSAGE_SCHEMA, Chunk
 from .spool_index import Entry, Sighting, Tally
 from .spool_pieces import PieceWriter, with_file_id
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..events.findings import Findings
-from .folder import Home
-from .outputs import write_facts, write_tables
-from .tables import fetch
+from ..store.folder import Home
+from ..store.outputs import write_facts, write_tables
+from ..store.tables import fetch
 
 
 def write_results(

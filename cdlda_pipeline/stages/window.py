@@ -13,17 +13,17 @@ from ..changepoints import window_change_points
 from ..counts import Counts
 from ..errors import InputError
 from ..events import find_occurrences
+from ..store.arrays import load_arrays, save_arrays
+from ..store.identity import identify
+from ..store.outputs import Output, write_facts, write_tables
+from ..store.progress import task
 from ..templates import build_catalog
 from ..topics.corpus import Corpus
 from ..topics.model import Model, Plan
 from .activity import type_activity_table, volume_table
-from .arrays import load_arrays, save_arrays
 from .day_counts import join_days, name_types
 from .day_shapes import add_up_shapes
 from .days import Days
-from .identity import identify
-from .outputs import Output, write_facts, write_tables
-from .progress import task
 from .results import write_results
 
 

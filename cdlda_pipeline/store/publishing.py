@@ -13,16 +13,13 @@ from pathlib import Path
 import duckdb
 from pydantic import BaseModel
 
-from .atomic import move_into_place, remove, remove_abandoned
+from .atomic import move_into_place, remove
 from .check_log import blocking_failures
-from .days import Days
-from .dbt import project_version
 from .failure import RunError
 from .folder import Home, duckdb_config
 from .labels import read_labels
-from .outputs import code_version, fingerprint
+from .outputs import fingerprint
 from .warehouse import apply_labels, load_checks
-from .window import Window
 
 
 class Publication(BaseModel, frozen=True):
@@ -39,24 +36,6 @@ class Publication(BaseModel, frozen=True):
         return fingerprint(self.content, self.labels)
 
 
-def publication_of(window: Window) -> Publication:
-    """What publishing this window would record."""
-    home, days = window.home, window.days
-    files = [piece.path for day in window.held for piece in days.pieces[day]]
-    files += days.spool.reject_paths()
-    paths = [str(path.relative_to(home.path)) for path in files]
-    content = fingerprint(
-        (window.results.version, paths, days.spool.files().to_json(), window.settings),
-        (home.path, code_version("warehouse"), project_version()),
-    )
-    return Publication(
-        content=content,
-        labels=fingerprint(read_labels(home)),
-        days={day: days.digest(day) for day in window.held},
-        paths=paths + [str(output.folder.relative_to(home.path)) for output in window.outputs()],
-    )
-
-
 def published(home: Home) -> Publication | None:
     """What the published warehouse records, or None if there is none that can be read."""
     if not home.warehouse_path.exists():
@@ -67,12 +46,6 @@ def published(home: Home) -> Publication | None:
     except (duckdb.IOException, duckdb.CatalogException):
         return None
     return Publication.model_validate_json(record)
-
-
-def is_published(window: Window) -> bool:
-    """Whether the warehouse already holds this window's results, with today's labels."""
-    current = published(window.home)
-    return current is not None and current.version == publication_of(window).version
 
 
 @contextmanager
@@ -113,23 +86,3 @@ def publish(home: Home, staged: Path) -> None:
         load_checks(connection, home)
         connection.execute("checkpoint")
     move_into_place(staged, home.warehouse_path)
-
-
-def sweep(home: Home) -> None:
-    """Delete what neither the warehouse nor the home's days need, unless a step is at work."""
-    with home.lock("files", wait=False) as alone:
-        if not alone:
-            return
-        current = published(home)
-        keep = {home.path / path for path in current.paths} if current else set()
-        days = Days(home, home.settings)
-        stages = (days.templated, days.rounded, days.change_points)
-        keep |= {stage(day).folder for day in days.held() for stage in stages}
-        outputs = [*home.days_path.glob("*/*"), *home.window_path.glob("*")]
-        for path in set(outputs) - keep:
-            remove(path)
-        for folder in home.days_path.glob("*"):
-            if not any(folder.iterdir()) and date.fromisoformat(folder.name) not in days.pieces:
-                folder.rmdir()
-        days.spool.sweep(keep)
-        remove_abandoned(home.path)

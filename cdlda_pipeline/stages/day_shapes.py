@@ -12,11 +12,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..ingest.spool import Piece
 from ..kernels import on_all_cores
 from ..settings import Settings
+from ..store.outputs import write_tables
+from ..store.spool import Piece
 from ..templates import find_shapes
-from .outputs import write_tables
 
 BATCH_ROWS = 500_000
 _ROW_GROUP_ROWS = 65_536  # what a query on a moment has to read

@@ -8,10 +8,10 @@ from pathlib import Path
 from ..errors import InputError
 from ..ingest import find_files
 from ..ingest.files import NoSuchFileError
-from ..ingest.spool import Spool
 from ..settings import Settings
 from .folder import Home
 from .progress import task
+from .spool import Spool
 
 _log = logging.getLogger(__name__)
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from xxhash import xxh3_128
 
+from ..ingest.content import open_content
+from ..ingest.files import source_of
+from ..ingest.reading import read_file
 from ..kernels import on_all_cores
 from ..settings.input import InputSettings
-from .content import open_content
-from .files import source_of
-from .reading import read_file
 
 _READ_BYTES = 1 << 20
 _FIRST_MARK_BYTES = 32

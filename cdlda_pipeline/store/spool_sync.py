@@ -9,9 +9,9 @@ from itertools import chain
 from pathlib import Path
 
 from ..errors import InputError
+from ..ingest.files import source_of
 from ..kernels import on_all_cores
 from ..settings.input import InputSettings
-from .files import source_of
 from .spool_entries import assign_ids, is_earlier_state, is_revision, read_entry
 from .spool_identity import Beginnings, Fingerprint, find_originals, still_holds, take_fingerprint
 from .spool_index import Entry, Index, Sighting

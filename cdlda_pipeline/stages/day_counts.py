@@ -15,13 +15,13 @@ from scipy import sparse
 from ..counts import Counts, round_messages
 from ..counts.matrix import check_span
 from ..counts.rounding import add_cells
-from ..ingest.spool import Piece
 from ..kernels import in_pairs, on_all_cores
 from ..settings import Settings
+from ..store.arrays import load_arrays, save_arrays
+from ..store.outputs import Output, write_facts, write_tables
+from ..store.spool import Piece
 from ..templates import is_muted
-from .arrays import load_arrays, save_arrays
 from .day_shapes import Batch, batches
-from .outputs import Output, write_facts, write_tables
 
 
 def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, seconds: int) -> None:

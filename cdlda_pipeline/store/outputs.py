@@ -20,16 +20,16 @@ _LIBRARY = Path(__file__).parents[1]
 
 # The source that decides what each stage writes.
 _CODE = {
-    "raw": ("ingest/**/*.py",),
-    "templated_messages": ("templates/**/*.py", "home/day_shapes.py"),
-    "rounded_messages": ("counts/**/*.py", "home/day_counts.py"),
-    "change_points": ("changepoints/**/*.py", "home/days.py"),
-    "template_catalog": ("templates/**/*.py", "home/window.py"),
-    "episode_corpus": ("changepoints/**/*.py", "topics/corpus.py", "home/activity.py"),
-    "lda_models": ("topics/**/*.py", "home/arrays.py"),
+    "raw": ("ingest/**/*.py", "store/spool*.py"),
+    "templated_messages": ("templates/**/*.py", "stages/day_shapes.py"),
+    "rounded_messages": ("counts/**/*.py", "stages/day_counts.py"),
+    "change_points": ("changepoints/**/*.py", "stages/days.py"),
+    "template_catalog": ("templates/**/*.py", "stages/window.py"),
+    "episode_corpus": ("changepoints/**/*.py", "topics/corpus.py", "stages/activity.py"),
+    "lda_models": ("topics/**/*.py", "store/arrays.py"),
     "selected_model": ("topics/selection.py",),
-    "event_occurrences": ("events/**/*.py", "home/identity.py", "home/results.py"),
-    "warehouse": ("home/warehouse.py", "quality/**/*.py"),
+    "event_occurrences": ("events/**/*.py", "store/identity.py", "stages/results.py"),
+    "warehouse": ("stages/warehouse.py", "store/warehouse.py", "quality/**/*.py"),
 }
 
 
@@ -41,8 +41,14 @@ def fingerprint(*parts: object) -> str:
 @cache
 def code_version(stage: str) -> str:
     """A digest of the stage's source, so that no upgrade can leave an old result in use."""
-    files = sorted(file for pattern in _CODE[stage] for file in _LIBRARY.glob(pattern))
+    files = sorted(file for pattern in _CODE[stage] for file in _source_files(pattern))
     return fingerprint([file.read_text("utf-8") for file in files])
+
+
+def _source_files(pattern: str) -> list[Path]:
+    if files := list(_LIBRARY.glob(pattern)):
+        return files
+    raise LookupError(f"No source file matches {pattern}, so a change there would go unseen.")
 
 
 @dataclass(frozen=True)
