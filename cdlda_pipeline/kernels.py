@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import wraps
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload, register_jitable
+
+from .kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Item = TypeVar("_Item")
@@ -28,20 +29,10 @@ _always_compiled: bool | None = None  # the tests try both ways
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile `function` on first use, without the GIL, and cache it in the user's cache folder.
-
-    Left alone, numba would write its cache beside the source, into site-packages.
-    """
-    config: Any = numba.config  # its settings are made at run time
-    chosen = config.CACHE_DIR
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    config.CACHE_DIR = chosen or str(cache / "cdlda" / "numba")
-    try:
-        return cast(_Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
-    except RuntimeError:  # no folder is writable
-        return cast(_Function, numba.njit(function, nogil=True, error_model="numpy"))
-    finally:
-        config.CACHE_DIR = chosen
+    """Compile `function` on first use, without the GIL, and keep it in the user's cache folder."""
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
+    compiled._cache = KernelCache(function)
+    return cast(_Function, compiled)
 
 
 def lazy_kernel(function: _Function) -> _Function:
