@@ -26,7 +26,7 @@ from .totals import tell_lines, tell_notes
 
 _COLUMNS = (
     *("timestamp", "source", "kind", "text", "template"),
-    *("count", "file", "line", "severity", "program"),
+    *("count", "file", "line", "severity", "program", "object", "cleared"),
 )
 _EXAMPLES = 3  # of each reason for a reject
 
@@ -116,10 +116,10 @@ class _HeldMessages:
         for part in self._parts:
             with pa.OSFile(str(part)) as file:
                 messages = pa.ipc.open_stream(file).read_all()
-            times = pc.replace_substring(messages["timestamp"].cast(unit).cast("string"), " ", "T")
-            messages = messages.set_column(
-                0, "timestamp", pc.binary_join_element_wise(times, "Z", "")
-            )
+            for name in ("timestamp", "cleared"):
+                times = messages[name].cast(unit, safe=False).cast("string")
+                times = pc.binary_join_element_wise(pc.replace_substring(times, " ", "T"), "Z", "")
+                messages = messages.set_column(messages.column_names.index(name), name, times)
             rows = shape_ids.get_indexer(messages["shape_id"].to_numpy())
             yield messages.append_column("template", templates.take(rows)).select(_COLUMNS)
 

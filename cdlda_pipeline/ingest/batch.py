@@ -11,7 +11,8 @@ from .records import MESSAGE_SCHEMA
 from .stamps import STAMP
 
 FIELD_SCHEMA = pa.schema(
-    field for field in MESSAGE_SCHEMA if field.name not in ("timestamp", "line")
+    [field for field in MESSAGE_SCHEMA if field.name not in ("timestamp", "line", "cleared")]
+    + [("cleared", pa.binary())]  # a stamp as written; see `clearing.pack_stamps`
 )
 
 
@@ -115,4 +116,6 @@ def field_table(
     kinds = pa.repeat(pa.scalar(kind), len(text))
     levels = pa.array(severity.astype(np.int8), mask=severity < 0)
     counts = np.ones(len(text), np.int32)
-    return pa.table([source, kinds, header, text, counts, levels, program], schema=FIELD_SCHEMA)
+    absent = [pa.nulls(len(text), pa.string()), pa.nulls(len(text), pa.binary())]
+    columns = [source, kinds, header, text, counts, levels, program, *absent]
+    return pa.table(columns, schema=FIELD_SCHEMA)

@@ -11,12 +11,14 @@ import pyarrow.compute as pc
 from ..settings.input import InputSettings
 from .batch import Entries, field_table
 from .buffer import Buffer, null_if_empty
+from .clearing import CLEARED_MARK, pack_stamps, read_durations, says_over
 from .severities import read_severities
 from .stamps import NO_OFFSET, SECOND, STAMP, STAMP_LAYOUT, Form, read_stamps, whole_stamp
 
 _NUMBER = r"^-?\d{1,19}(\.\d*|,\d\d?|,\d{4,})?$|^\d{4,},\d+$|^\d\.\d{9,}[eE]\+?\d\d?$"
 _COMPACT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d\d{6}(\.\d+)?$"
 _MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$"  # which spreadsheets add to a date
+_NOTHING = pa.array(["", "-", "--", "N/A", "n/a", "NA", "null", "None"])
 _LEAST_EPOCH = 3e8  # seconds; less, under ten years, counts from another origin
 _SPREADSHEET_DAYS = (36_526, 55_000)  # the years 2000 to 2050, as spreadsheets number days
 _SPREADSHEET_EPOCH = 25_569
@@ -28,11 +30,12 @@ def read_cells(
     kind: str,
     settings: InputSettings,
     offset: int = NO_OFFSET,
+    duration_unit: float = 1,
 ) -> Entries:
     """Entries from string arrays, keyed by the names in `ColumnSettings`."""
     empty = pa.repeat(pa.scalar(""), len(rows))
     time, date, source, text, severity, program, count = (
-        pc.utf8_trim_whitespace(cells.get(name, empty).fill_null(""))
+        _trimmed(cells[name]) if name in cells else empty
         for name in ("timestamp", "date", "source", "text", "severity", "program", "count")
     )
     stamps = _read_times(time, settings)
@@ -41,15 +44,60 @@ def read_cells(
         joined = _read_times(pc.binary_join_element_wise(date, time, " "), settings)
         lacks_date &= (joined["form"] != Form.NONE) | (stamps["form"] == Form.RELATIVE)
         stamps[lacks_date] = joined[lacks_date]
-    stamps["offset"][(stamps["offset"] == NO_OFFSET) & (stamps["zone"] == b"")] = offset
+    _assume_offset(stamps, offset)
     fields = field_table(
         null_if_empty(source), kind, empty, text, read_severities(severity), null_if_empty(program)
     )
     entries = Entries(rows, stamps, fields)
+    if "object" in cells:
+        entries = entries.with_field("object", _objects(_trimmed(cells["object"])))
+    if kind == "alarm" or "cleared" in cells:
+        entries = _with_ends(entries, cells, settings, offset, duration_unit)
     if "count" not in cells:
         return entries
     counts = pc.if_else(pc.match_substring_regex(count, r"^[1-9]\d{0,8}$"), count, "1")
     return entries.with_field("count", counts.cast(pa.int32()))
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    return pc.utf8_trim_whitespace(cells.fill_null(""))
+
+
+def _objects(cells: pa.Array) -> pa.Array:
+    return pc.if_else(pc.is_in(cells, _NOTHING), None, cells)
+
+
+def _assume_offset(stamps: np.ndarray, offset: int) -> None:
+    stamps["offset"][(stamps["offset"] == NO_OFFSET) & (stamps["zone"] == b"")] = offset
+
+
+def _with_ends(
+    entries: Entries,
+    cells: Mapping[str, pa.Array],
+    settings: InputSettings,
+    offset: int,
+    duration_unit: float,
+) -> Entries:
+    """Give alarms their clear times. A row that is over and has none reports the end itself."""
+    is_over = np.zeros(len(entries.rows), bool)
+    for name in {"state", "severity"} & cells.keys():
+        is_over |= says_over(_trimmed(cells[name]))
+    ends = np.zeros(len(is_over), STAMP)
+    if "cleared" in cells:
+        ends = _read_times(_trimmed(cells["cleared"]), settings)
+        _assume_offset(ends, offset)
+    elif "duration" in cells:
+        ends = read_durations(_trimmed(cells["duration"]), duration_unit)
+        if "state" in cells:  # of an alarm that stands, the duration is its age
+            ends["form"][~is_over] = Form.NONE
+    if (has_end := ends["form"] != Form.NONE).any():
+        entries = entries.with_field("cleared", pack_stamps(ends))
+    if (is_end := is_over & ~has_end).any():
+        texts = entries.fields["text"].chunk(0)
+        is_end &= pc.binary_length(texts).to_numpy() > 0
+        marked = pc.binary_join_element_wise(texts, CLEARED_MARK, "")
+        entries = entries.with_field("text", pc.if_else(is_end, marked, texts))
+    return entries
 
 
 def _read_times(texts: pa.Array, settings: InputSettings) -> np.ndarray:

@@ -19,6 +19,7 @@ _NOT_THE_START = (
     "(?<!s)end|clear|resolv|clos|recover|restor|finish|stop|expir|delet|ack|update|modif"
     "|zone|uptime|downtime|monotonic|duration|elapsed|response"
 )
+_END = "(clear(ed|ance)?|resol(ved?|ution)|recover(y|ed)?|restored?|closed?|end(ed|s)?|ceased?)"
 _USUAL_NAMES = {
     "timestamp": f"""timestamp realtimetimestamp starttimestamp eventtime alarmtime raisedtime
         raisetime raisedat raised occurredat occurredon occurred firstoccurred firstoccurrence
@@ -35,7 +36,16 @@ _USUAL_NAMES = {
     "severity": "severity perceivedseverity alarmseverity level loglevel priority 级别",
     "program": "program syslogidentifier appname app application ident process comm logger",
     "count": "count",
+    "object": """object objectname (alarm|alarmed|managed|affected|fault)object(name|instance)?
+        objectinstance moname resource(name|id)? port(name|id)? interface(name)? ifname ifdescr
+        component(name)? entity(name)? aid locationinfo(rmation)? 定位信息 告警对象""",
+    "cleared": f"""(alarm|event|last)?(date)?{_END}(date)?(time|timestamp|at|on)(utc|ms)?
+        (last)?(date|time|datetime){_END} {_END}(date)? 清除时间 恢复时间""",
+    "duration": "(alarm|outage)?duration(in)?(ms|s|secs?|seconds|mins?|minutes|hours)? 持续时间",
+    "state": "(alarm|alert|clear|clearance|event)(state|status) state status 清除状态 告警状态",
 }
+_OF_ALARMS = ("object", "cleared", "duration", "state")
+_DURATION_UNITS = {r"ms\b|milli": 0.001, "min": 60, r"hour|\(h\)": 3600}
 _PATTERNS = {field: [*map(re.compile, usual.split())] for field, usual in _USUAL_NAMES.items()}
 _NAMED_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([+-]) ?(\d\d?)(?::?(\d\d))?)?(?![a-z\d+-])")
 _ASIDE = re.compile(r"\(.*\)|\[.*\]|[ _](?:utc|gmt|local|ms|s|sec|seconds|millis)$")
@@ -48,6 +58,7 @@ class Columns:
     places: dict[str, int]
     kind: str
     offset: int  # seconds east of UTC, if the name of the time's column says; else NO_OFFSET
+    duration_unit: float = 1  # in seconds, as the name of that column says
 
     @property
     def missing(self) -> list[str]:
@@ -75,7 +86,12 @@ def find_columns(names: Sequence[str], settings: InputSettings) -> Columns:
     text = plain[places["text"]] if "text" in places else ""
     is_message = text in _MESSAGE_NAMES.split() and not any("alarm" in name for name in plain)
     time = names[places["timestamp"]].lower() if "timestamp" in places else ""
-    return Columns(places, settings.kind or ("syslog" if is_message else "alarm"), _offset(time))
+    kind = settings.kind or ("syslog" if is_message else "alarm")
+    if kind != "alarm":  # a request's status or duration is no alarm's
+        places = {f: at for f, at in places.items() if f in given or f not in _OF_ALARMS}
+    duration = names[places["duration"]].lower() if "duration" in places else ""
+    unit = next((s for name, s in _DURATION_UNITS.items() if re.search(name, duration)), 1)
+    return Columns(places, kind, _offset(time), unit)
 
 
 def _offset(name: str) -> int:

@@ -90,8 +90,9 @@ class _Reading:
         ]
         self._told.update(notes)
         self._clock.notes.clear()
+        entries, moments = entries.where(is_message), moments[is_message]
         return Chunk(
-            _messages(entries.where(is_message), moments[is_message], batch.numbers),
+            _messages(entries, moments, self._clock.clear_times(entries, moments), batch.numbers),
             _rejects(batch),
             lines=len(batch.lines),
             continuation_lines=int(tally[Role.CONTINUATION]),
@@ -124,9 +125,12 @@ def _reject(roles: np.ndarray, rows: np.ndarray, verdicts: np.ndarray) -> None:
     roles[continuations[verdicts[owners] != Role.MESSAGE]] = Role.ORPHAN
 
 
-def _messages(entries: Entries, moments: np.ndarray, numbers: np.ndarray) -> pa.Table:
+def _messages(
+    entries: Entries, moments: np.ndarray, cleared: pa.Array, numbers: np.ndarray
+) -> pa.Table:
     timestamps = pa.array(moments, MESSAGE_SCHEMA.field("timestamp").type)
-    columns = [timestamps, *entries.fields.columns, numbers[entries.rows]]
+    columns = dict(zip(entries.fields.column_names, entries.fields.columns, strict=True))
+    columns |= {"timestamp": timestamps, "line": numbers[entries.rows], "cleared": cleared}
     return pa.table(columns, schema=MESSAGE_SCHEMA)
 
 

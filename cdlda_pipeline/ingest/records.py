@@ -15,6 +15,8 @@ MESSAGE_SCHEMA = pa.schema(
         ("severity", pa.int8()),  # syslog's 0 (emergency) to 7 (debug); null if not given
         ("program", pa.string()),  # null if not given
         ("line", pa.int64()),  # of the record's first line, from 1
+        ("object", pa.string()),  # the port or part that an alarm names; null if not given
+        ("cleared", pa.timestamp("us", tz="UTC")),  # when an alarm ended; null if not given
     ]
 )
 REJECT_SCHEMA = pa.schema([("line", pa.int64()), ("reason", pa.string()), ("text", pa.string())])

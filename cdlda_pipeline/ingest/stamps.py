@@ -35,6 +35,7 @@ class Form(IntEnum):
     DOTTED = 3  # the same, written 01.02.2003
     EPOCH = 4  # `micros` counts from 1970 in UTC
     RELATIVE = 5  # `micros` counts from an origin that the file does not state
+    LASTED = 6  # of an alarm's end: `micros` counts from its start
 
 
 STAMP = np.dtype(

@@ -54,6 +54,10 @@ class ColumnSettings(Section):
     severity: str | None = Field(None, description="The column with the severity.")
     program: str | None = Field(None, description="The column with the program.")
     count: str | None = Field(None, description="The column that says how often a row happened.")
+    object: str | None = Field(None, description="The column with an alarm's port or part.")
+    cleared: str | None = Field(None, description="The column with the time an alarm cleared.")
+    duration: str | None = Field(None, description="The column with how long an alarm lasted.")
+    state: str | None = Field(None, description="The column that says whether an alarm is over.")
 
 
 class FileSettings(Section):

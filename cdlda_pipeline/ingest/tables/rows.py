@@ -121,7 +121,7 @@ def table_batch(
 ) -> Batch:
     """The batch for the cells of the rows that `roles` has as messages."""
     rows = np.flatnonzero(roles == Role.MESSAGE)
-    entries = read_cells(rows, cells, columns.kind, settings, columns.offset)
+    entries = read_cells(rows, cells, columns.kind, settings, columns.offset, columns.duration_unit)
     if len(rows) and not entries.stamps["micros"].any():
         notes += (_ALL_AT_MIDNIGHT,)
     has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0

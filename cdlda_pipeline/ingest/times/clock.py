@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...settings.input import InputSettings, zone_named
-from ..batch import Batch, Role
+from ..batch import Batch, Entries, Role
+from ..clearing import unpack_stamps
 from ..stamps import DAY, NO_OFFSET, SECOND, Form, civil_days, day_of_year
 from .date_order import is_unordered, put_in_order, settle_order
 from .preamble import Preamble
@@ -83,6 +84,38 @@ class Clock:
         if (stamps["unsynced"] & (roles == Role.MESSAGE)).any():
             self.notes.append("Times marked * come from a clock that was not set or synchronized.")
         return moments, roles
+
+    def clear_times(self, entries: Entries, raised: np.ndarray) -> pa.Array:
+        """When each alarm ended; null where that is not given, or lies before its start."""
+        column, of = entries.fields["cleared"], pa.timestamp("us", tz="UTC")
+        if column.null_count == len(column):
+            return pa.nulls(len(column), of)
+        rows, stamps = unpack_stamps(column.combine_chunks())
+        sources = entries.fields["source"].combine_chunks().take(rows)
+        ends = np.full(len(raised), np.iinfo(np.int64).min)
+        ends[rows] = self._ends(stamps, raised[rows], sources)
+        return pa.array(ends, of, mask=(ends < raised) | (ends >= _LATEST))
+
+    def _ends(self, stamps: np.ndarray, raised: np.ndarray, sources: pa.Array) -> np.ndarray:
+        if is_unordered(stamps).any():
+            stamps = put_in_order(stamps, self._date_order)
+        form, month, day = stamps["form"], stamps["month"], stamps["day"]
+        years = (raised - DAY).astype("M8[us]").astype("M8[Y]").astype(np.int64) + 1970
+        years += civil_days(years, month, day)[0] < raised // DAY - 1
+        days, exists = civil_days(np.where(stamps["year"], stamps["year"], years), month, day)
+        is_civil = (form == Form.CIVIL) & exists & (stamps["micros"] >= 0) & (days > 0)
+        ends = np.where(is_civil, stamps["micros"] + days * DAY, -1)
+        has_offset = stamps["offset"] != NO_OFFSET
+        ends -= np.where(is_civil & has_offset, stamps["offset"], 0).astype(np.int64) * SECOND
+        if (is_local := is_civil & ~has_offset).any():
+            zones = Zones(self._settings, self._preamble.zone, [])  # ends are in no line order
+            ends[is_local] = zones.to_utc(
+                ends[is_local], stamps["zone"][is_local], sources.filter(is_local)
+            )
+        ends = np.where(form == Form.EPOCH, stamps["micros"], ends)
+        if self._is_relative:
+            ends = np.where(form == Form.RELATIVE, stamps["micros"] + self._origin, ends)
+        return np.where(form == Form.LASTED, raised + stamps["micros"], ends)
 
     @cached_property
     def _date_order(self) -> str:
