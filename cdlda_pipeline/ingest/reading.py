@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..settings.input import InputSettings
 from .batch import REASONS, Batch, Entries, Role
 from .files import source_of
-from .formats import read_batches
 from .logs.repeats import Repeats
+from .readers import read_batches
 from .records import MESSAGE_SCHEMA, REJECT_SCHEMA, Chunk
 from .times.clock import Clock
 from .times.preamble import Preamble
