@@ -1,7 +1,7 @@
 """What passes between the readers of formats and the clock."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -95,6 +95,14 @@ class Batch:
     roles: np.ndarray
     entries: Entries
     notes: tuple[str, ...] = ()
+
+    def from_line(self, number: int) -> "Batch":
+        """Without the lines before the one of this number."""
+        row = int(self.numbers.searchsorted(number))
+        kept = self.entries.where(self.entries.rows >= row)
+        entries = Entries(kept.rows - row, kept.stamps, kept.fields)
+        lines, numbers, roles = self.lines[row:], self.numbers[row:], self.roles[row:]
+        return replace(self, lines=lines, numbers=numbers, roles=roles, entries=entries)
 
     @classmethod
     def of_notes(cls, notes: tuple[str, ...]) -> "Batch":

@@ -5,7 +5,7 @@ import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from pathlib import Path, PosixPath
 
 from ..errors import InputError
 from .content import open_content
@@ -37,6 +37,10 @@ class NoSuchFileError(InputError):
     """A path or glob names nothing."""
 
 
+class FoundPath(PosixPath):
+    """A file that a folder gave, and that nobody named. It may well be no log."""
+
+
 def find_files(paths: Sequence[str | Path]) -> list[Path]:
     """The files that these files, folders and globs stand for, each once, in a stable order.
 
@@ -50,7 +54,8 @@ def find_files(paths: Sequence[str | Path]) -> list[Path]:
             except OSError as error:
                 raise InputError(f"{path} cannot be read: {error.strerror}") from None
             for file in files:
-                found.setdefault(file.resolve(), file)
+                if isinstance(found.setdefault(real := file.resolve(), file), FoundPath):
+                    found[real] = found[real] if isinstance(file, FoundPath) else file
     return list(found.values())
 
 
@@ -77,7 +82,7 @@ def _logs_under(folder: Path) -> Iterator[Path]:
         elif reason := _why_no_log(path):
             _log.warning("Left out %r: %s.", str(path), reason)
         else:
-            yield path
+            yield FoundPath(path)
 
 
 def _why_no_log(path: Path) -> str | None:

@@ -81,6 +81,12 @@ def is_binary(sample: bytes, encoding: str | None = None) -> bool:
     return odd > 4 + 0.03 * (len(sample) - sample.count(0))
 
 
+def has_plain_line_feeds(sample: bytes, encoding: str | None) -> bool:
+    """Whether each byte 10 of a file that begins so ends a line, and nothing else does."""
+    is_wide = find_encoding(sample, encoding).startswith(("utf-16", "utf-32"))
+    return not is_wide and sample.count(b"\r") <= 10 * sample.count(b"\n")
+
+
 def read_blocks(
     content: Content, encoding: str | None, starts_record: Callable[[bytes], object]
 ) -> Iterator[Block]:

@@ -1,6 +1,8 @@
 """Which reader a file needs, told by its content."""
 
+import os
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from ..errors import InputError
@@ -8,7 +10,7 @@ from ..settings.input import InputSettings
 from .batch import Batch, Role
 from .content import Content, open_content
 from .files import PARQUET_MAGIC, ZIP_MAGIC
-from .lines import SAMPLE_BYTES, first_lines, is_binary
+from .lines import SAMPLE_BYTES, first_lines, has_plain_line_feeds, is_binary
 from .logs.blocks import read_block, read_log
 from .logs.captures import SECTION_START
 from .tables.delimited import Dialect, find_dialect, split_rows
@@ -22,21 +24,28 @@ def read_batches(
     settings: InputSettings,
     thinned: bool = False,
     progress: Callable[[int], None] | None = None,
+    opener: Callable[[Path], AbstractContextManager[Content]] = open_content,
 ) -> Iterator[Batch]:
     """A file's batches. `progress` gets the bytes on disk that were read since its last call."""
-    with open_content(path) as content:
+    with opener(path) as content:
         sample = content.read(SAMPLE_BYTES)
         if content.damaged and not sample:
             raise InputError("the archive is damaged from its start; nothing in it can be read")
     done = 0
-    with open_content(path) as content:
+    with opener(path) as content:
         for batch in _batches(content, sample, settings, thinned):
             yield batch
             if progress and (position := content.file.tell()) > done:
                 progress(position - done)
                 done = position
-    if progress:
-        progress(max(path.stat().st_size - done, 0))
+        if progress:
+            progress(max(content.file.seek(0, os.SEEK_END) - done, 0))
+
+
+def can_resume(sample: bytes, settings: InputSettings) -> bool:
+    """Whether a file that begins so can be read on from a line, as `excerpts` does it."""
+    is_container = sample.startswith((PARQUET_MAGIC, ZIP_MAGIC)) or sample[257:262] == b"ustar"
+    return not is_container and has_plain_line_feeds(sample, settings.encoding)
 
 
 def _batches(

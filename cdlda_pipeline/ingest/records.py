@@ -37,3 +37,8 @@ class Chunk:
     header_lines: int = 0
     blank_lines: int = 0
     notes: tuple[str, ...] = ()  # what was assumed, such as a year or a zone
+
+    @classmethod
+    def of_note(cls, note: str) -> "Chunk":
+        """A chunk of no lines."""
+        return cls(MESSAGE_SCHEMA.empty_table(), REJECT_SCHEMA.empty_table(), 0, notes=(note,))

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ...settings.input import InputSettings
+from ..ahead import in_order
 from ..batch import Batch, Entries, Role
 from ..buffer import Buffer
 from ..content import Content
@@ -24,8 +25,8 @@ def read_log(content: Content, settings: InputSettings, thinned: bool) -> Iterat
     sorter = Sorter()
     starts_record = _UNINDENTED if settings.pattern else _RECORD_START
     blocks = read_blocks(content, settings.encoding, starts_record.match)
-    for block in sample_blocks(content, settings.encoding) if thinned else blocks:
-        batch = read_block(block, settings)
+    blocks = sample_blocks(content, settings.encoding) if thinned else blocks
+    for batch in in_order(lambda block: read_block(block, settings), blocks):
         entries = sorter.sort(batch.lines, batch.roles, batch.entries)
         yield Batch(batch.lines, batch.numbers, batch.roles, entries, batch.notes)
 

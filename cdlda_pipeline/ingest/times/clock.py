@@ -1,6 +1,7 @@
 """Stamps as written become moments in UTC."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import chain
@@ -16,7 +17,7 @@ from ..clearing import unpack_stamps
 from ..stamps import DAY, NO_OFFSET, SECOND, Form, civil_days, day_of_year
 from .date_order import is_unordered, put_in_order, settle_order
 from .preamble import Preamble
-from .years import Anchor, Extent, NewYears, modification_time, named_anchor
+from .years import MODIFICATION_TIME, Anchor, Extent, NewYears, Turns, named_anchor
 from .zones import Zones
 
 FIRST_YEAR, LAST_YEAR = 1995, 2099  # unset clocks start in 1970, 1980 or 1993
@@ -32,6 +33,27 @@ _STRAY_DAYS = 30
 _STRAY_DAYS_WITH_YEAR = 2 * 365
 
 
+@dataclass(frozen=True)
+class ClockState:
+    """What a clock has learnt from the lines so far."""
+
+    first_year: int | None = None
+    turns: Turns = field(default_factory=Turns)
+    date_order: str | None = None
+    is_relative: bool | None = None
+    is_newest_first: bool | None = None
+    latest: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What is known of a file besides its bytes."""
+
+    name: Path
+    modified: datetime
+    year: int | None = None  # as an earlier `modified` gave it; a touch or a copy moves no year
+
+
 class Clock:
     """The clock of one file, which sees its stamps in line order.
 
@@ -41,17 +63,33 @@ class Clock:
 
     def __init__(
         self,
-        path: Path,
+        file: Origin,
         settings: InputSettings,
         preamble: Preamble,
         reread: Callable[[bool], Iterator[Batch]],
+        state: ClockState,
     ) -> None:
         self.notes: list[str] = []
-        self._path, self._settings, self._preamble, self._reread = path, settings, preamble, reread
+        self.guessed_year = file.year  # if it rests on the modification time
+        self._file, self._settings, self._preamble, self._reread = file, settings, preamble, reread
         self._zones = Zones(settings, preamble.zone, self.notes)
-        self._new_years = NewYears()
-        self._first_year: int | None = None
-        self._is_relative: bool | None = True if settings.time_origin else None
+        self._zones.latest, self._zones.is_newest_first = dict(state.latest), state.is_newest_first
+        self._new_years = NewYears(state.turns)
+        self._first_year = state.first_year
+        self._settled_order = settings.date_order or state.date_order
+        self._is_relative = True if settings.time_origin else state.is_relative
+
+    @property
+    def state(self) -> ClockState:
+        """What a clock needs to go on from here. It may be shown the last message again."""
+        return ClockState(
+            self._first_year,
+            self._new_years.state,
+            self._settled_order,
+            self._is_relative,
+            self._zones.is_newest_first,
+            dict(self._zones.latest),
+        )
 
     def resolve(self, stamps: np.ndarray, sources: pa.Array) -> tuple[np.ndarray, np.ndarray]:
         """Microseconds since 1970 in UTC, and the role of each record: a message, or why not."""
@@ -119,12 +157,18 @@ class Clock:
 
     @cached_property
     def _date_order(self) -> str:
-        return self._settings.date_order or settle_order(self._reread(False), self.notes)
+        if self._settled_order:
+            return self._settled_order
+        order, is_settled = settle_order(self._reread(False), self.notes)
+        self._settled_order = order if is_settled else None
+        return order
 
     def _counts_from_origin(self, forms: np.ndarray) -> bool:
         """Among real times, a few small numbers are an unset clock."""
         if self._is_relative is None:
-            self._is_relative = 2 * np.sum(forms == Form.RELATIVE) > np.sum(forms != Form.NONE)
+            self._is_relative = bool(
+                2 * np.sum(forms == Form.RELATIVE) > np.sum(forms != Form.NONE)
+            )
         return bool(self._is_relative)
 
     @cached_property
@@ -160,10 +204,13 @@ class Clock:
         anchor = self._anchor(dated)
         if isinstance(anchor, int):
             year, origin = anchor, "the file's name"
+        elif self.guessed_year and MODIFICATION_TIME in anchor.origin:
+            year, origin = self.guessed_year, anchor.origin
         else:
             sampled = (_yearless(batch.entries.stamps) for batch in self._reread(True))
             extent = Extent.of(chain([np.atleast_1d(first)], sampled))  # a sample may hold none
             year, origin = extent.first_year(anchor), anchor.origin
+            self.guessed_year = year if MODIFICATION_TIME in origin else None
         self.notes.append(f"The year {year} was taken from {origin}; else set input.year.")
         return year
 
@@ -171,12 +218,12 @@ class Clock:
         header = self._preamble.anchor
         if header and self._preamble.is_dated:
             return header
-        if named := named_anchor(self._path):
+        if named := named_anchor(self._file.name, self._file.modified):
             return named
         if len(dated):
             days = np.median(civil_days(dated["year"], dated["month"], dated["day"])[0])
             return Anchor(datetime(1970, 1, 1) + timedelta(days), False, "the file's other lines")
-        return header or Anchor(modification_time(self._path), True, "the file's modification time")
+        return header or Anchor(self._file.modified, True, f"the file's {MODIFICATION_TIME}")
 
 
 def _yearless(stamps: np.ndarray) -> np.ndarray:

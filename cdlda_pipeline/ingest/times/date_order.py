@@ -27,8 +27,8 @@ def put_in_order(stamps: np.ndarray, order: str) -> np.ndarray:
     return ordered
 
 
-def settle_order(batches: Iterable[Batch], notes: list[str]) -> str:
-    """The one order in which most of a file's dates exist."""
+def settle_order(batches: Iterable[Batch], notes: list[str]) -> tuple[str, bool]:
+    """The one order in which most of a file's dates exist, and whether that settles it."""
     fits: Counter[str] = Counter()
     readings = dict.fromkeys(_PLACES, 0)  # a running hash of the dates that each order gives
     example, is_dotted = "", True
@@ -50,10 +50,10 @@ def settle_order(batches: Iterable[Batch], notes: list[str]) -> str:
 
     best = [order for order in _PLACES if fits[order] == max(fits.values())]
     if not fits[best[0]] or all(readings[order] == readings[best[0]] for order in best):
-        return best[0]
+        return best[0], len(best) == 1
     if is_dotted:
         notes.append("Dates with dots were read as day.month.year; else set input.date_order.")
-        return "dmy"
+        return "dmy", True
     raise InputError(
         f"the order of day and month is ambiguous, and no date in the file settles it ({example}). "
         f"Set input.date_order to {' or '.join(best)}."

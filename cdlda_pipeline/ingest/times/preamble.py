@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from ..logs.captures import clock_line
 from ..stamps import MONTHS
-from .years import Anchor, dates_in
+from .years import MODIFICATION_TIME, Anchor, dates_in
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,6 @@ def _clock_anchor(clock: re.Match[str], modified: datetime) -> Anchor | None:
                 return Anchor(moment, True, "the file's header") if 1994 < year < 2100 else None
             weekday = "MonTueWedThuFriSatSun".index(clock["weekday"][:3]) // 3
             if moment.weekday() == weekday and moment <= modified + timedelta(days=1):
-                origin = "the weekday in the file's header and its modification time"
+                origin = f"the weekday in the file's header and its {MODIFICATION_TIME}"
                 return Anchor(moment, True, origin)
     return None

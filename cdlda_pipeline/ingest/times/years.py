@@ -4,13 +4,15 @@ import calendar
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from ..stamps import day_of_year
+
+MODIFICATION_TIME = "modification time"  # in the origin of an anchor that rests on it
 
 _HALF_YEAR = 183
 _DISORDER_DAYS = 30
@@ -33,14 +35,26 @@ class Anchor:
     origin: str
 
 
+@dataclass(frozen=True)
+class Turns:
+    """How far the count of new years has come."""
+
+    day: int | None = None  # of the year, on the last line
+    turns: int = 0
+    leap: tuple[int, int, int] = (0, 0, 0)  # the last step of over half a year: from, to, turns
+
+
 class NewYears:
     """Counts the turns of the year along a file's lines."""
 
-    def __init__(self) -> None:
+    def __init__(self, state: Turns | None = None) -> None:
         self.went_back = False  # by too much for disorder and too little for a new year
-        self._day: int | None = None
-        self._turns = 0
-        self._leap = (0, 0, 0)  # the last step of over half a year: from, to, and the turns before
+        self._day, self._turns, self._leap = astuple(state or Turns())
+
+    @property
+    def state(self) -> Turns:
+        """What it takes to count on from here."""
+        return Turns(self._day, self._turns, self._leap)
 
     def count(self, stamps: np.ndarray) -> np.ndarray:
         """How many years after the first line each of these next lines is."""
@@ -119,13 +133,13 @@ def dates_in(text: str) -> Iterator[date]:
                 yield date(int(found["year"]), int(found["month"]), int(found["day"] or 15))
 
 
-def named_anchor(path: Path) -> Anchor | int | None:
+def named_anchor(path: Path, modified: datetime) -> Anchor | int | None:
     """The date in a file's name or in folders named for dates, or else the year there."""
     folders = re.search(r"(?:/[\d_.-]+)*(?=(?:/[^/]+){1,2}$)", path.absolute().as_posix())
     for name in (path.name, folders[0] if folders else ""):
         if day := next(dates_in(name), None):
             return Anchor(datetime(day.year, day.month, day.day), False, "the file's name")
         year = _NAMED_YEAR.search(name)
-        if year and int(year[0]) <= modification_time(path).year:
+        if year and int(year[0]) <= modified.year:
             return int(year[0])
     return None

@@ -19,7 +19,8 @@ class Zones:
 
     def __init__(self, settings: InputSettings, stated: str | None, notes: list[str]) -> None:
         self._settings, self._stated, self._notes = settings, stated, notes
-        self._latest: dict[tzinfo, int] = {}
+        self.latest: dict[str, int] = {}  # each zone's last moment
+        self.is_newest_first: bool | None = None
 
     def to_utc(self, walls: np.ndarray, names: np.ndarray, sources: pa.Array) -> np.ndarray:
         """Microseconds in UTC for those on the clock. `names` are the lines' own zone names."""
@@ -30,6 +31,8 @@ class Zones:
             ):
                 zone = self._zone(name.decode("latin-1"), zone_name)
                 groups[zone] = groups.get(zone, False) | (is_mine & (names == name))
+        if self.is_newest_first is None and len(walls) > 1:
+            self.is_newest_first = bool(np.sign(np.diff(walls)).sum() < -len(walls) / 4)
         instants = walls.copy()
         for zone, chosen in groups.items():
             instants[chosen] = self._convert(walls[chosen], zone)
@@ -77,12 +80,11 @@ class Zones:
         offsets = np.array([_offsets(quarter, zone) for quarter in encoded.dictionary.to_pylist()])
         early, late = walls - offsets[encoded.indices.to_numpy()].T
         if (early < late).any():
-            is_newest_first = np.sign(np.diff(walls)).sum() < -len(walls) / 4
-            if is_newest_first:
+            if self.is_newest_first:
                 early = -_in_line_order(-np.maximum(early, late), -early, None)
             else:
-                early = _in_line_order(early, late, self._latest.get(zone))
-        self._latest[zone] = int(early[-1])
+                early = _in_line_order(early, late, self.latest.get(str(zone)))
+        self.latest[str(zone)] = int(early[-1])
         return early
 
 
