@@ -7,15 +7,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .vocabulary import (
+    AFTER_NAME,
+    BEFORE_INFINITIVE,
+    CHANGE,
     COLOUR,
     CONFIGURED,
     DESCRIBING,
+    GENERIC,
+    KIND_FIELD,
     METHOD,
     NAME_PART,
     NAMING,
     PREPOSITION,
     PROTOCOL,
     STATE,
+    TROUBLE,
     USER_FIELD,
     VERB,
 )
@@ -23,7 +29,7 @@ from .words import Words, matches
 
 # How many different values must be seen in one place to make it a variable.
 FEW, SEVERAL, MANY, COUNTLESS = 2, 4, 12, 50
-_RECORD_FIELDS = 4
+_HEAD_WORDS = 5  # a program, its process id, a mnemonic and the like come within so many
 
 
 @dataclass(frozen=True)
@@ -31,40 +37,66 @@ class Roles:
     """One entry for each word."""
 
     is_open: np.ndarray  # may become a variable: no state, mnemonic or program
+    is_slot: np.ndarray  # stands alone where programs print a name: "to X on", "key=X", "[X]"
+    is_tag: np.ndarray  # names what the rest is about: "kernel: X: link is up"
     is_value: np.ndarray  # stands where programs print values, or looks like one
+    is_compound: np.ndarray  # is spelled as core-east, db.prod and r1core are
+    is_verb: np.ndarray
+    is_state: np.ndarray
+    is_free: np.ndarray  # nothing in its spelling or its sentence says that it is wording
+    is_known: np.ndarray  # is a name in other sentences
     may_be_name: np.ndarray  # is one if its sentence is also seen with a variable in its place
-    is_remark: np.ndarray  # a name in brackets after a variable
+    may_yield: np.ndarray  # to the variable of a more general template, as a part of its value
     needs: np.ndarray  # from FEW to COUNTLESS
 
 
-def find_roles(words: Words) -> Roles:
-    """Judge each word within its own shape."""
+def find_roles(words: Words, names: pa.Array) -> Roles:
+    """Judge each word within its own shape. `names` are words that were values elsewhere."""
     is_quoted, is_verb = words.spelled("^[\"']"), words.spelled(VERB)
-    is_described = _is_described(words)
     is_named = _is_introduced(words, f"{NAMING}|{CONFIGURED}")
-    is_aside = words.follows(words.word == 0) & words.after_gap(r"^ ?\($")
-    is_aside &= words.before_gap(r"^\)")
-    is_set_off = is_aside | (is_named & (is_quoted | words.after_gap("=")))
-    is_endpoint = _is_endpoint(words)
-    is_program = (words.position == 0) & words.before_gap(r"^\[")
-    is_fixed = _is_state(words, is_set_off, is_endpoint) | words.spelled(METHOD)
-    is_fixed |= words.is_mnemonic | is_program | (is_quoted & is_described)
-    is_open = words.is_literal & ~is_fixed
-
     is_key = words.before_gap("^ ?=") | (is_quoted & words.before_gap("^:") & ~is_named)
-    is_plain = is_open & ~is_key & ~is_described
     is_assigned = words.after_gap("=$|^ = $") & ~is_key
-    in_record = is_assigned & (words.total(words.after_gap("=")) >= _RECORD_FIELDS)
-    is_value = is_quoted | is_endpoint | _looks_like_name(words)
-    is_value = is_plain & (is_value | ((in_record | is_named) & ~is_verb))
+    is_object, is_tag, is_endpoint = _is_object(words), _is_tag(words), _is_endpoint(words)
+    is_state, may_be_role = _states(words, is_named, is_endpoint, is_object | is_tag | is_assigned)
+    ends_phrase = _ends_phrase(words, is_state)
+    is_slot = is_assigned | is_tag | _is_bracketed(words) | ((is_named | is_object) & ends_phrase)
+    is_known = pc.is_in(words.spellings, names).to_numpy(zero_copy_only=False)[words.word]
+    is_described = _is_step(words, is_state) | _is_reason(words, is_named | is_object)
+    is_described |= words.follows(is_state) & words.after_gap(r"^ ?[-:,(\[] ?$") & ~is_known
+
+    is_program = (words.position == 0) & words.before_gap(r"^\[")
+    is_fixed = words.spelled(METHOD) | words.is_mnemonic | is_program | (is_quoted & is_described)
+    is_open = words.is_literal & ~is_fixed & ~is_state
+    is_noun = words.spelled(f"(?i)^(?:{NAMING}|{DESCRIBING}|{AFTER_NAME}|{GENERIC})$")
+    is_plain = is_open & ~is_key & ~is_described
+    is_free = is_plain & ~is_noun & ~words.spelled(r"[a-z]{3}(?:ed|ing|[ai]ble)$|^[\"']")
+    is_compound = words.spelled(r"^[^\"']*(?:\w[-_.]\w|\d)")
+    is_known &= is_free & (is_compound | (words.position > 0))
+    is_value = is_quoted | is_endpoint | is_known | _looks_like_name(words)
+    is_agent = is_noun & words.follows(words.spelled("^by$"))  # closed by peer
+    is_placed = is_assigned | (is_named & ~is_agent) | (is_slot & ~is_noun)
+    is_placed &= ~is_verb & ~_begins_title(words)
+    is_value = is_plain & (is_value | is_placed)
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
     is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
     kinds = [is_value, is_described | is_verb, is_wording]
     needs = np.select(kinds, [FEW, COUNTLESS, MANY], SEVERAL).astype(np.int8)
-    may_be_name = is_plain & ((needs < MANY) | (is_named & is_verb))
-    is_remark = is_plain & is_aside & ~is_verb & words.spelled("[a-z]")
-    return Roles(is_open, is_value, may_be_name, is_remark, needs)
+    is_role = may_be_role & ~is_fixed & ~is_described & ~is_key
+    return Roles(
+        is_open=is_open,
+        is_slot=is_slot,
+        is_tag=is_tag,
+        is_value=is_value,
+        is_compound=is_compound,
+        is_verb=is_verb,
+        is_state=is_state,
+        is_free=is_free,
+        is_known=is_known,
+        may_be_name=is_role | (is_plain & ~is_agent & ((needs < MANY) | (is_named & is_verb))),
+        may_yield=is_role | (is_plain & (~is_noun | is_value | _is_bracketed(words))),
+        needs=needs,
+    )
 
 
 def _looks_like_name(words: Words) -> np.ndarray:
@@ -86,20 +118,60 @@ def _is_introduced(words: Words, noun: str) -> np.ndarray:
     return words.follows(is_noun) & words.after_gap("^(?: |=|: ?)$")
 
 
-def _is_state(words: Words, is_set_off: np.ndarray, is_endpoint: np.ndarray) -> np.ndarray:
-    """As in "vrf down" and "health red", but not in "list OUTSIDE_IN" or "host=db-primary"."""
+def _is_object(words: Words) -> np.ndarray:
+    """The word after a preposition, but not the verb in "failed to bind"."""
+    is_verb = words.follows(words.spelled(f"(?i)^{BEFORE_INFINITIVE}$"), distance=2)
+    is_verb &= words.follows(words.spelled("^to$"))
+    is_after = words.follows(words.spelled(f"(?i)^{PREPOSITION}$")) & words.after_gap("^:? $")
+    return is_after & ~is_verb
+
+
+def _is_tag(words: Words) -> np.ndarray:
+    """A second tag, after the program's."""
+    is_early = (words.position > 0) & (words.position < _HEAD_WORDS)
+    is_set_off = words.after_gap(r"[:\]] $") & words.before_gap(r"^: |^\($")
+    return is_early & is_set_off & ~words.spelled("^[A-Z][a-z]*$|^[A-Z]+$")
+
+
+def _is_bracketed(words: Words) -> np.ndarray:
+    """Alone in brackets. Round ones after a number or at the end mostly hold a reason."""
+    is_round = words.after_gap(r"\($") & words.before_gap(r"^\)")
+    is_round &= words.precedes(words.spelled("."))
+    is_round &= ~(words.follows(words.is_variable) & words.after_gap(r"^ ?\($"))
+    return is_round | (words.after_gap(r"\[$") & words.before_gap(r"^\]"))
+
+
+def _ends_phrase(words: Words, is_state: np.ndarray) -> np.ndarray:
+    """As X does in "for X on" and "for X, ...", but not in "for X <*>" or "for X lookup"."""
+    is_last = ~words.spelled(".") | words.spelled(f"(?i)^{AFTER_NAME}$|{VERB}") | is_state
+    return words.before_gap(r"[^ ]") | words.precedes(is_last)
+
+
+def _states(
+    words: Words, is_named: np.ndarray, is_endpoint: np.ndarray, may_be_named: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The states, and those of them that may as well be names, as in "to fw-primary".
+
+    There is a state in "vrf down" and "health red", but none in "list OUTSIDE_IN".
+    """
     parts = _parts(words.spellings)
     other_parts = pc.replace_substring_regex(parts, rf"\b{NAME_PART}\b", "")
 
     def holds(among: pa.Array, state: str) -> np.ndarray:
         return matches(among, rf"\b{state}\b")[words.word]
 
-    is_compound = (is_set_off & words.spelled(r"\w[_-]\w")) | words.spelled(r"\w\.\w+/\w")
-    is_name = is_compound | is_endpoint | _is_introduced(words, USER_FIELD)
-    is_name &= ~holds(other_parts, STATE)
+    is_joined, is_role = words.spelled(r"\w[_-]\w"), ~holds(other_parts, STATE)
+    is_aside = words.follows(words.is_variable) & words.after_gap(r"^ ?\($")
+    is_set_off = (is_aside & words.before_gap(r"^\)")) | is_named
+    is_name = (is_set_off & is_joined) | words.spelled(r"\w\.\w+/\w") | is_endpoint
+    is_name = is_role & (is_name | _is_introduced(words, USER_FIELD))
     is_name |= _is_introduced(words, CONFIGURED) & words.spelled("[_-]")
+    is_name |= (is_named | may_be_named) & words.spelled(r"^[a-z]+(?:-[a-z]+)+\.[a-z.]+$")
     is_colour = holds(parts, COLOUR) & ~_is_introduced(words, f"{CONFIGURED}|instance")
-    return is_colour | (holds(parts, STATE) & ~is_name)
+    is_state = is_colour | (holds(parts, STATE) & ~is_name)
+    is_placed = is_named | (words.after_gap("^ $") & may_be_named)
+    is_placed &= ~words.spelled("^(?:in|out)$") & ~words.follows(words.spelled("^to$"))
+    return is_state, is_state & is_role & ~is_colour & (is_joined | is_placed)
 
 
 def _parts(spellings: pa.Array) -> pa.Array:
@@ -109,16 +181,41 @@ def _parts(spellings: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(pc.ascii_lower(parts), "[^a-z]+", " ")
 
 
-def _is_described(words: Words) -> np.ndarray:
-    """The words in "reason X", "due to X" and "state changed from X to Y"."""
-    has_state = words.total(words.spelled("(?i)stat(?:e|us)$|^transition")) > 0
-    is_step = words.follows(words.spelled("^(?:from|to)$")) | words.after_gap("->")
-    is_cause = words.follows(words.spelled("^(?:caused|due)$"), distance=2)
+def _is_step(words: Words, is_state: np.ndarray) -> np.ndarray:
+    """The states in "changed from x to y", "from X to Y" and "X -> Y", listed or not."""
+    after_from, after_to = (words.follows(words.spelled(f"^{word}$")) for word in ("from", "to"))
+    has_change = words.since(words.spelled(CHANGE), np.zeros_like(after_to))
+    is_second = after_to & words.follows(after_from, distance=2)
+    is_first = np.roll(is_second, -2)
+    is_like_state = is_state | words.spelled("^[A-Z][A-Za-z_]*$")
+    is_pair = is_second & (is_like_state | np.roll(is_like_state, 2))
+    is_pair = (is_pair | (is_first & np.roll(is_pair, -2))) & ~words.spelled(r"[a-z][-.]\w")
+    is_arrow = words.after_gap("->") | words.before_gap("^ ?->")
+    return (has_change & (after_from | after_to)) | is_pair | is_arrow
+
+
+def _is_reason(words: Words, is_introduced: np.ndarray) -> np.ndarray:
+    """The words in "result X", "type=X", "due to X Y", "code <*> (X Y)" and "X error"."""
     is_announced = words.follows(words.spelled(f'(?i)^"?{DESCRIBING}"?$'))
-    return is_announced | is_cause | (has_state & is_step)
+    is_announced |= words.follows(words.spelled(f'(?i)^"?{KIND_FIELD}"?$')) & words.after_gap(
+        "[=:]"
+    )
+    is_cause = words.follows(words.spelled("^(?:caused|due)$"), distance=2)
+    is_cause |= words.follows(words.spelled("(?i)^(?:because|reason)$"))
+    is_cause |= words.follows(is_announced & words.is_variable) & words.after_gap(r"^ ?\($")
+    is_clause = words.since(is_cause, words.after_gap("[^ ]") | words.spelled(f"^{PREPOSITION}$"))
+    is_trouble = words.precedes(words.spelled(f"(?i)^{TROUBLE}$")) & words.before_gap("^ $")
+    return is_announced | is_clause | (is_trouble & ~is_introduced & ~words.spelled("[.:]"))
+
+
+def _begins_title(words: Words) -> np.ndarray:
+    """The first word of a value such as "Google Chrome", which is judged as a whole."""
+    is_capital = words.spelled("^[A-Z][a-z]")
+    goes_on = words.spelled("^[A-Z]") & words.after_gap("^ $") & ~words.before_gap("^ ?[=:]")
+    return is_capital & words.precedes(goes_on & ~words.spelled(f"(?i)^{STATE}$"))
 
 
 def _opens_sentence(words: Words) -> np.ndarray:
     """The first word of a text, and the first after a tag such as "sshd[12]: "."""
     follows_tag = words.after_gap(": ") & ~words.follows(words.spelled(f"^{PREPOSITION}$"))
-    return (words.position == 0) | (follows_tag & (words.position < 5))
+    return (words.position == 0) | (follows_tag & (words.position < _HEAD_WORDS))

@@ -1,6 +1,8 @@
 """What the miner knows of how programs write, as RE2 patterns."""
 
 VARIABLE = "<*>"
+VAR = r"<\*>"  # the same, as a pattern
+QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 
 
 def _any_of(words: str) -> str:
@@ -26,6 +28,7 @@ STATE = _any_of("""
     log(?:in|out|on|off) in out inbound outbound sent received expired timeout exceeded
     critical major minor warning (?:in|de)creased (?:un)?synchroni[sz]ed wake sleep
     fast slow hot cold read write inside outside exception
+    panic crash(?:ed)? flap(?:s|ped|ping)? reboot(?:ed|ing)? reload(?:ed|ing)?
     (?:un)?bound (?:non)?compliant (?:in)?consistent (?:mis)?match (?:un)?safe (?:in|un)?secure
 """)
 # States that are also usual as parts of a name: db-primary, example.com/IN.
@@ -40,16 +43,38 @@ VERB = r"^[A-Za-z][a-z]{2,}(?:ed|ing|[ai]ble)$"
 # What follows these words describes the message, and is seldom a name.
 DESCRIBING = _any_of(r"""
     \w*state \w*status reason cause action event result severity level mode is was now
-    msg message err error
+    msg message err error errno diag alarm (?:sub)?code
 """)
+# So does the value of these fields.
+KIND_FIELD = _any_of("stat role type subtype op operation")
+# The word before these says what went wrong: "udld error".
+TROUBLE = _any_of("errors? failures? faults? alarms? violations? timeouts? mismatch exceptions?")
+# A sentence with one of these has states after its "from" and "to".
+CHANGE = r"(?i)stat(?:e|us)$|^transition|^chang|^mode$|^role$|^fsm$"
+# What follows these words is a device or a port.
+PLACE = _any_of(r"""
+    neighbou?r nbr peer interface intf ifname port host hostname device node router switch
+""")
+# What follows these words and "to" or "with" is a neighbour.
+BOND = _any_of("adjacency session peering tunnel neighbou?rship")
 # What follows these words is a name.
 NAMING = _any_of("""
     user username account host hostname interface service instance policy group tunnel
     neighbou?r peer node server domain zone pool volume profile vlan file directory queue
     table database job rule customer tenant device process program topic by
     administrator class realm namespace container pod cluster mailbox vpntunnel
+    nbr intf ifname port router switch network client owner context application disk bridge
 """)
+# These stand where a name could, and are none: "host name", "for all".
+GENERIC = _any_of("the an? this all name id address number")
 PREPOSITION = _any_of("for from to on at with via")
+# After these words, "to" leads to a verb.
+BEFORE_INFINITIVE = _any_of(r"""
+    fail\w* (?:un)?able tr(?:y|ying|ied) attempt\w* about going need\w* ready waiting not
+    refus\w* allowed request\w* time seconds preparing starting has have
+""")
+# These never go on with a noun's phrase, so the word before one is a whole name.
+AFTER_NAME = _any_of("for from to on at with via by in is was has and not")
 MNEMONIC = r'%\w+[-/_]|^%[A-Z]|^[A-Z][A-Z0-9_]*[-/](?:\d[-/]|[A-Z]{4,}-.*-\d+\b)|^"?\d+"?$'
 # A mnemonic only near the start of a text: further on, names are spelled like this too.
 LEADING_MNEMONIC = r"^[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+\b"
@@ -59,7 +84,7 @@ UNIT = _any_of("""
     hours? days? weeks? years? [AP]M UTC GMT [A-Z][SD]T [CEW]ES?T
 """)
 USER_FIELD = _any_of("[Uu]ser(?:_?[Nn]ame)? USER ruser logname acct")
-USER_PHRASE = "(?:for|[Ii]nvalid|[Ii]llegal) user"
+USER_PHRASE = "(?:for|of|[Ii]nvalid|[Ii]llegal|authenticating) user"
 # What stands before and after a user's name in the messages of sshd, cron, su, sudo and logins.
 AROUND_USER = (
     (r"\b(?:password|publickey|none|pam) for ", " from "),
@@ -70,3 +95,12 @@ AROUND_USER = (
 )
 FREE_TEXT_FIELD = _any_of("[Dd]escr(?:iption)? desc [Aa]lias comment subject title")
 MESSAGE_FIELD = _any_of("msg message err error")
+COMMAND_FIELD = _any_of("[Cc]ommand COMMAND [Cc]md CMD cmdline")
+# A typed command that begins so can cause a fault, and must not hide among the harmless ones.
+DISRUPTIVE = _any_of(r"""
+    (?:no\s|undo\s)?shut(?:down)? clear reset reload reboot restart (?:de)?activate rollback
+""")
+SQL = _any_of(r"""
+    select\s.*\bfrom insert\sinto update\s\S+\sset delete\sfrom
+    (?:create|alter|drop)\s(?:table|index|view)
+""")

@@ -8,48 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import vocabulary
-from .vocabulary import (
-    AROUND_USER,
-    FREE_TEXT_FIELD,
-    MESSAGE_FIELD,
-    UNIT,
-    USER_FIELD,
-    USER_PHRASE,
-    VARIABLE,
-)
+from .vocabulary import MESSAGE_FIELD, QUOTED, VAR, VARIABLE
 
-_V = r"<\*>"
 _NAME = r"[\w%$~+/\\\x{80}-\x{10FFFF}]+"
-_QUOTED = r"""(?:"[^"]*"|'[^']*')"""
-_WORD = rf"{_V}|{_QUOTED}|{_NAME}(?:[-.']+{_NAME})*(?::{_V})?"
+_WORD = rf"{VAR}|{QUOTED}|{_NAME}(?:[-.']+{_NAME})*(?::{VAR})?"
 # Level one has turned every control code into a space, so these are free.
 _CUT, _OPEN_QUOTE = "\x1f", "\x1e"
 # A quoted message of several words is split like any other sentence.
 _SENTENCE = rf'(\b{MESSAGE_FIELD}=|\] )"([^" ]+ [^" ]+ [^"]+)"'
-
-# Each rule makes one variable of several words. They apply in this order.
-_FOLDS = (
-    (r'\\"([^"\s]*?)\\?"', r"'\1'"),  # a quoted name inside a quoted text
-    (rf"\b({USER_FIELD}(?:=| = )|{USER_PHRASE} )[\w.$-]*\w", rf"\1{VARIABLE}"),
-    (rf"\b((?:{USER_FIELD}|{FREE_TEXT_FIELD})(?:[ =]|: ?| = )){_QUOTED}", rf"\1{VARIABLE}"),
-    *((rf"({left})[\w.$-]+({right})", rf"\1{VARIABLE}\2") for left, right in AROUND_USER),
-    (rf"(\({FREE_TEXT_FIELD}: )[^()]*\)", rf"\1{VARIABLE})"),
-    (rf"([\[(]|\w=) {_V}", rf"\1{VARIABLE}"),  # padding
-    (rf"{_V} ([\])])", rf"{VARIABLE}\1"),
-    (rf"(= ?)(?:null\b|\(null\)|\w+\{{{_V}\}})", rf"\1{VARIABLE}"),
-    (rf"(?:\bu)?'{_V}'|\"{_V}\"|\B\.\.?{_V}|<?{_V} {UNIT}\b", VARIABLE),
-    (rf"{_V}(?: ?\({_V}\)| \(\)| \[{_V}\]| \*\*+|(?: -){{2,}})+|\*\*+ {_V}", VARIABLE),
-    (rf"{_V}(?:(?:[ ,:/-]+|>| ?-+> ?){_V})+", VARIABLE),
-)
-
-
-def fold_variables(shapes: pa.Array) -> pa.Array:
-    """Join a number with its unit, a value with its aside, and the items of a list."""
-    encoded = shapes.dictionary_encode()
-    folded = encoded.dictionary
-    for pattern, replacement in _FOLDS:
-        folded = pc.replace_substring_regex(folded, pattern, replacement)
-    return folded.take(encoded.indices)
 
 
 def matches(texts: pa.Array, pattern: str) -> np.ndarray:
@@ -105,6 +71,16 @@ class Words:
         return (np.arange(len(self.word)) - self.starts[self.shape]).astype(np.int32)
 
     @cached_property
+    def first(self) -> np.ndarray:
+        """The first word of each word's shape, which is mostly its program or mnemonic."""
+        return self.word[self.starts[self.shape]]
+
+    @cached_property
+    def is_variable(self) -> np.ndarray:
+        """Masked already."""
+        return self.word == 0
+
+    @cached_property
     def is_literal(self) -> np.ndarray:
         """Neither a variable nor a shape's end."""
         return (self.word != 0) & self.spelled(".")
@@ -132,6 +108,20 @@ class Words:
     def follows(self, flags: np.ndarray, distance: int = 1) -> np.ndarray:
         """Whether the word so far before each word, in the same shape, is flagged."""
         return np.roll(flags, distance) & (self.position >= distance)
+
+    def precedes(self, flags: np.ndarray) -> np.ndarray:
+        """Whether the next word is flagged. A shape's last word precedes its empty end."""
+        return np.roll(flags, -1)
+
+    def previous(self, distance: int = 1) -> np.ndarray:
+        """The word so far before each word, and -1 where its shape has none."""
+        return np.where(self.position >= distance, np.roll(self.word, distance), -1)
+
+    def since(self, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        """Whether each word is in a run from a start up to the next stop or its shape's end."""
+        at = np.arange(len(self.word))
+        marks = np.where(starts | stops | (self.position == 0), at, 0)
+        return starts[np.maximum.accumulate(marks)]
 
     def total(self, values: np.ndarray) -> np.ndarray:
         """For each word, the sum of the values in its shape."""

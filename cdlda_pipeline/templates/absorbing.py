@@ -1,0 +1,185 @@
+"""A template joins a more general one whose variables can stand for all that differs.
+
+Counting by place needs shapes of equal length. Here a variable may stand for several words, or for
+none: "from <*>" takes in "from LOCAL(<*>)" and "from oslo (<*>)", but not "from user <*>".
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from .roles import Roles
+from .vocabulary import VARIABLE
+from .words import Words
+
+# This step loops in Python. These limits hold it to a few seconds on a log of free text.
+MAX_TEMPLATES, MAX_WORDS = 20_000, 100
+_MAX_VALUE_TOKENS, _MAX_PHRASE_WORDS = 16, 4
+_CLOSERS = {"(": ")", "[": "]", "<": ">", "{": "}"}
+_NEVER = MAX_WORDS + 1
+
+
+class _Kind(IntEnum):
+    MARK = 0  # one character of punctuation
+    VARIABLE = 1
+    NAME = 2  # by its looks, or by the rest of the log
+    PLAIN = 3
+    WORDING = 4  # a sentence's first word, or a SYMBOL
+    VERB = 5
+    FIXED = 6
+
+
+# The words that the general template must keep, for its variable to stand for a word of this kind.
+_CONTEXT_WORDS = {_Kind.NAME: 2, _Kind.PLAIN: 3, _Kind.WORDING: 4}
+
+
+class _Token(NamedTuple):
+    text: str
+    kind: _Kind
+    is_spaced: bool  # a blank comes before it
+
+
+@dataclass
+class _Node:
+    """Of a tree in which each template is a path of tokens."""
+
+    children: dict[str, "_Node"] = field(default_factory=dict)
+    template: int = -1
+
+
+def join_general(words: Words, roles: Roles) -> np.ndarray:
+    """For each of some distinct templates, the number of the one that it joins, or its own."""
+    literals = words.total(words.is_literal)[words.starts[:-1]]
+    templates = _tokenise(words, roles, _chosen(words))
+    # From general to special. A template can join only one that comes before it.
+    order = sorted(templates, key=lambda number: (literals[number], *_detail(templates[number])))
+    ranks = {number: rank for rank, number in enumerate(order)}
+    joined, root = np.arange(len(literals)), _Node()
+    for number in order:
+        fitting = [
+            general for general, needed in _fitting(root, templates[number])
+            if literals[general] >= needed
+        ]  # fmt: skip
+        if fitting:
+            joined[number] = joined[min(fitting, key=ranks.__getitem__)]
+        node = root
+        for token in templates[number]:
+            node = node.children.setdefault(token.text, _Node())
+        if node.template < 0:
+            node.template = number
+    return joined
+
+
+def _chosen(words: Words) -> np.ndarray:
+    """The templates that take part: all up to the greatest length that the limits allow."""
+    lengths = np.diff(words.starts)
+    too_long = np.sort(lengths)[MAX_TEMPLATES] if len(lengths) > MAX_TEMPLATES else _NEVER
+    return np.flatnonzero(lengths < min(too_long, _NEVER))
+
+
+def _tokenise(words: Words, roles: Roles, chosen: np.ndarray) -> dict[int, list[_Token]]:
+    flags = {
+        _Kind.VARIABLE: words.is_variable,
+        _Kind.FIXED: ~roles.may_yield,
+        _Kind.NAME: roles.is_known | (roles.is_compound & (roles.is_value | ~roles.is_open)),
+        _Kind.PLAIN: roles.may_be_name & ~roles.is_verb,
+        _Kind.VERB: roles.is_verb,
+    }
+    kinds = np.select(list(flags.values()), list(flags), _Kind.WORDING)
+    spellings, gaps = words.spellings.to_pylist(), words.gaps.to_pylist()
+    marks = [
+        [
+            _Token(mark, _Kind.MARK, gap[:at].endswith(" "))
+            for at, mark in enumerate(gap)
+            if mark != " "
+        ]
+        for gap in gaps
+    ]
+    templates: dict[int, list[_Token]] = {}
+    for number in chosen.tolist():
+        part = slice(words.starts[number], words.starts[number + 1])
+        tokens = templates[number] = []
+        columns = (column[part].tolist() for column in (words.word, words.gap, kinds))
+        for word, gap, kind in zip(*columns, strict=True):
+            tokens += marks[gap]
+            tokens.append(_Token(spellings[word], _Kind(kind), gaps[gap].endswith(" ")))
+    return templates
+
+
+def _detail(tokens: list[_Token]) -> tuple[int, int, list[_Token]]:
+    kinds = [token.kind for token in tokens]
+    return kinds.count(_Kind.MARK), -kinds.count(_Kind.VARIABLE), tokens
+
+
+def _fitting(root: _Node, tokens: list[_Token]) -> Iterator[tuple[int, int]]:
+    """The tree's templates that fit, each with the words of context that the fit needs."""
+    pending, least = [(root, 0, 0)], dict[tuple[int, int], int]()
+    while pending:
+        node, at, needed = pending.pop()
+        if least.get((id(node), at), _NEVER) <= needed:
+            continue
+        least[id(node), at] = needed
+        if at == len(tokens):
+            yield node.template, needed
+            continue
+        if same := node.children.get(tokens[at].text):
+            pending.append((same, at + 1, needed))
+        if variable := node.children.get(VARIABLE):
+            for end in _value_ends(tokens, at):
+                if tokens[end].text in variable.children:
+                    pending.append((variable, end, max(needed, _context(tokens, at, end))))
+
+
+def _value_ends(tokens: list[_Token], start: int) -> Iterator[int]:
+    """Where a value from `start` could end: outside brackets, and before any state or clause."""
+    awaited: list[str] = []
+    for end in range(start, min(start + _MAX_VALUE_TOKENS, len(tokens))):
+        if not awaited:
+            yield end
+        text, kind, _ = tokens[end]
+        if kind == _Kind.FIXED or text in ("=", ";"):
+            return
+        if text in _CLOSERS:
+            awaited.append(_CLOSERS[text])
+        elif text in _CLOSERS.values() and (not awaited or awaited.pop() != text):
+            return
+        elif text == ":" and tokens[end + 1].is_spaced:
+            return
+
+
+def _context(tokens: list[_Token], start: int, end: int) -> int:
+    """How many words must agree for these tokens to be one value."""
+    value, before = tokens[start:end], tokens[start - 1].text if start else ""
+    is_enclosed = _CLOSERS.get(before) == tokens[end].text
+    if all(token.kind == _Kind.MARK for token in value):
+        is_blank = is_enclosed or before == "=" or [token.text for token in value] in (["/"], ["-"])
+        return _CONTEXT_WORDS[_Kind.PLAIN] if is_blank else _NEVER
+    doubtful = [token for token in value if token.kind > _Kind.NAME]
+    if not doubtful:
+        return _CONTEXT_WORDS[_Kind.NAME]
+    if len(doubtful) > _MAX_PHRASE_WORDS:
+        return _NEVER
+    has_verb = any(token.kind == _Kind.VERB for token in doubtful)
+    if is_enclosed and not (has_verb and before == "("):
+        return _CONTEXT_WORDS[_Kind.PLAIN]
+    if has_verb:
+        return _NEVER
+    if len(doubtful) == 1 and _is_one_piece(value):
+        has_variable = any(token.kind == _Kind.VARIABLE for token in value)
+        return _CONTEXT_WORDS[_Kind.PLAIN if has_variable else doubtful[0].kind]
+    is_title = all(token.text[0].isupper() for token in doubtful) and tokens[end].text != ""
+    is_title &= value[0].kind > _Kind.VARIABLE and _is_one_piece(value[value.index(doubtful[-1]) :])
+    is_field = before == "=" and (value[0].kind > _Kind.VARIABLE or tokens[end].text == ";")
+    return _CONTEXT_WORDS[_Kind.WORDING] if is_title or is_field else _NEVER
+
+
+def _is_one_piece(value: list[_Token]) -> bool:
+    """Whether it has no blank, other than before an aside: "oslo [<*>]" or "<*> (oslo)"."""
+    for at, token in enumerate(value[1:], 1):
+        is_aside = token.text == "(" or (token.text == "[" and value[at + 1].kind <= _Kind.NAME)
+        if token.is_spaced and (not is_aside or value[at - 1].text == ","):
+            return False
+    return True
