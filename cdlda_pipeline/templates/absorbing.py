@@ -140,13 +140,12 @@ def _value_ends(tokens: list[_Token], start: int) -> Iterator[int]:
         if not awaited:
             yield end
         text, kind, _ = tokens[end]
-        if kind == _Kind.FIXED or text in ("=", ";"):
+        ends_clause = text in ("=", ";") or (text == ":" and tokens[end + 1].is_spaced)
+        if kind == _Kind.FIXED or ends_clause:
             return
         if text in _CLOSERS:
             awaited.append(_CLOSERS[text])
         elif text in _CLOSERS.values() and (not awaited or awaited.pop() != text):
-            return
-        elif text == ":" and tokens[end + 1].is_spaced:
             return
 
 

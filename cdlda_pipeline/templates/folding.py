@@ -46,7 +46,7 @@ _FIELDS = (
     (rf"({_SPARED}{DISRUPTIVE}) [^=]+$", rf"\1 {VARIABLE}"),
     (rf"({_COMMAND} ?|\b{COMMAND_FIELD} ){QUOTED}", _KEEP),
     (r"(; COMMAND=).+", _KEEP),
-    (rf"(\b{COMMAND_FIELD}=|(?:logged|[Ee]xecuted) {COMMAND_FIELD}: ?)[^=,;{_SPARED}]+$", _KEEP),
+    (rf"(\b{COMMAND_FIELD}=|(?:logged|[Ee]xecuted) {COMMAND_FIELD}: ?)[^=,;(){_SPARED}]+$", _KEEP),
     (_SPARED, ""),
 )
 # Each rule makes one variable of a variable and what belongs to it. They apply in this order.
