@@ -79,6 +79,7 @@ CHECKS = (
     _on_window(episode_corpus, suites.CORPUS_CONSERVES_COUNTS, profiles.corpus_conserves_counts),
     _on_window(episode_corpus, suites.EPISODES_TILE_THE_WINDOW, profiles.episodes_tile_the_window),
     _on_window(episode_corpus, suites.NO_EMPTY_DAY, profiles.no_empty_day),
+    _on_window(episode_corpus, suites.NO_STRAY_DAY, profiles.no_stray_day),
     _on_window(selected_model, suites.K_INSIDE_ITS_RANGE, profiles.k_inside_its_range),
     _on_window(event_occurrences, suites.SIGNATURES_SUM_TO_ONE, profiles.signatures_sum_to_one),
 )

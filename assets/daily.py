@@ -1,7 +1,6 @@
 """The assets that have a partition per day. A range of days is one step of one run."""
 
 from collections.abc import Callable, Mapping
-from datetime import date
 from functools import partial
 from typing import Any
 
@@ -9,6 +8,8 @@ import dagster as dg
 import pyarrow.parquet as pq
 
 from cdlda_pipeline.kernels import in_pairs
+from cdlda_pipeline.stages import day_stages
+from cdlda_pipeline.stages.stage import Stage
 from cdlda_pipeline.store.outputs import Output, code_version, fingerprint
 from cdlda_pipeline.store.progress import task
 
@@ -31,15 +32,16 @@ _RAW_COLUMNS = column_schema(
     count=("int", "More than 1 for 'repeated N times'."),
     severity=("int", "0 (emergency) to 7 (debug), if given."),
     program=("string", "The program's tag, if given."),
+    object=("string", "The port or part that an alarm names, if given."),
+    cleared=("timestamp", "When an alarm ended, if given."),
     file_id=("int", "The file that it came from."),
     line=("int", "Its first line there."),
 )
+_RAW_CODE = code_version("ingest/**/*.py", "store/spool*.py")
 
 
 def _raw_asset(name: str, kind: str, description: str) -> dg.AssetsDefinition:
-    @_daily_asset(
-        name=name, description=description, code_version=code_version("raw"), metadata=_RAW_COLUMNS
-    )
+    @_daily_asset(name=name, description=description, code_version=_RAW_CODE, metadata=_RAW_COLUMNS)
     def raw(
         context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
     ) -> dg.MaterializeResult:
@@ -65,86 +67,75 @@ raw_syslog = _raw_asset("raw_syslog", "syslog", "The day's syslog messages, from
 raw_alarms = _raw_asset("raw_alarms", "alarm", "The day's alarms, from all files.")
 
 
-@_daily_asset(
-    deps=[raw_syslog, raw_alarms],
-    code_version=code_version("templated_messages"),
-    metadata=column_schema(
-        file_id=("int", "With `line`, the raw message."),
-        line=("int", "The message's first line in its file."),
-        timestamp=("timestamp", "When it was logged, in UTC."),
-        shape_id=("int", "A hash of its text with the variables masked."),
-    ),
-)
-def templated_messages(
-    context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
-) -> dg.MaterializeResult:
-    """Each message's shape: its text with the variables masked. An alarm's shape is its name."""
+def daily_asset(
+    stage: Stage, summary: Callable[[Output], Mapping[str, Any]], **columns: tuple[str, str]
+) -> dg.AssetsDefinition:
+    """A daily stage as an asset. `summary` gives a day's metadata."""
 
-    def summary(output: Output) -> Mapping[str, Any]:
-        shapes = output.table("shapes").sort_values("messages", ascending=False)
-        rows = int(shapes["messages"].sum())
-        return {**describe(shapes[["messages", "shape"]], rows), "shapes": len(shapes)}
-
-    return _each_day(context, pipeline, pipeline.days.templated, summary)
-
-
-@_daily_asset(
-    deps=[templated_messages],
-    code_version=code_version("rounded_messages"),
-    kinds={"numpy"},
-    metadata=column_schema(
-        bucket=("int", "The matrix's row: a stretch of time as long as `rounding`."),
-        source=("string", "With `shape_id`, the matrix's column."),
-        shape_id=("int", "The messages' shape."),
-        messages=("int", "How many there were, duplicates included."),
-    ),
-)
-def rounded_messages(
-    context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
-) -> dg.MaterializeResult:
-    """The day as a sparse matrix of counts, time bucket by source and shape."""
-
-    def summary(output: Output) -> Mapping[str, Any]:
-        types = output.table("types").rename(columns={"template": "shape_id"})
-        busiest = types.sort_values("messages", ascending=False)[["source", "shape_id", "messages"]]
-        return {**describe(busiest, output.fact("cells")), "messages": output.fact("messages")}
-
-    return _each_day(context, pipeline, pipeline.days.rounded, summary)
-
-
-@_daily_asset(
-    deps=[rounded_messages],
-    code_version=code_version("change_points"),
-    metadata=column_schema(
-        timestamp=("timestamp", "Where an episode begins."),
-        score=("float", "The strength of the change."),
-    ),
-)
-def change_points(
-    context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
-) -> dg.MaterializeResult:
-    """Where the mix or rate of messages changes, seen with a margin of the days on either side.
-
-    The paper's method searches the whole window at once, so it finds its own in `episode_corpus`.
-    """
-    return _each_day(
-        context,
-        pipeline,
-        pipeline.days.change_points,
-        lambda output: describe(output.table("change_points")),
+    @_daily_asset(
+        name=stage.name,
+        description=stage.description,
+        deps=[each.name for each in stage.inputs] or [raw_syslog, raw_alarms],
+        code_version=stage.code_version,
+        metadata=column_schema(**columns),
     )
+    def asset(
+        context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
+    ) -> dg.MaterializeResult:
+        return _each_day(context, pipeline, stage, summary)
+
+    return asset
+
+
+def _shapes(output: Output) -> Mapping[str, Any]:
+    shapes = output.table("shapes").sort_values("messages", ascending=False)
+    rows = int(shapes["messages"].sum())
+    return {**describe(shapes[["messages", "shape"]], rows), "shapes": len(shapes)}
+
+
+templated_messages = daily_asset(
+    day_stages.templated_messages,
+    _shapes,
+    file_id=("int", "With `line`, the raw message."),
+    line=("int", "The message's first line in its file."),
+    timestamp=("timestamp", "When it was logged, in UTC."),
+    shape_id=("int", "A hash of its text with the variables masked."),
+)
+
+
+def _busiest_types(output: Output) -> Mapping[str, Any]:
+    types = output.table("types").rename(columns={"template": "shape_id"})
+    busiest = types.sort_values("messages", ascending=False)[["source", "shape_id", "messages"]]
+    return {**describe(busiest, output.fact("cells")), "messages": output.fact("messages")}
+
+
+rounded_messages = daily_asset(
+    day_stages.rounded_messages,
+    _busiest_types,
+    bucket=("int", "The matrix's row: a stretch of time as long as `rounding`."),
+    source=("string", "With `shape_id`, the matrix's column."),
+    shape_id=("int", "The messages' shape."),
+    messages=("int", "How many there were, duplicates included."),
+)
+
+change_points = daily_asset(
+    day_stages.change_points,
+    lambda output: describe(output.table("change_points")),
+    timestamp=("timestamp", "Where an episode begins."),
+    score=("float", "The strength of the change."),
+)
 
 
 def _each_day(
     context: dg.AssetExecutionContext,
     pipeline: Pipeline,
-    stage: Callable[[date], Output],
+    stage: Stage,
     summary: Callable[[Output], Mapping[str, Any]],
 ) -> dg.MaterializeResult:
     days, versions = days_of(context), []
-    outputs = {day: stage(day) for day in days if day in pipeline.days.pieces}
+    outputs = {day: pipeline.days.output(stage, day) for day in days if day in pipeline.days.pieces}
     reused = {day: output.exists for day, output in outputs.items()}
-    with task(context.asset_key.to_user_string(), len(outputs)) as advance:
+    with task(stage.name, len(outputs)) as advance:
         for _ in in_pairs(Output.build, outputs.values()):
             advance(1)
     for day in days:
@@ -158,20 +149,15 @@ def _each_day(
     return dg.MaterializeResult(data_version=dg.DataVersion(version))
 
 
-def catch_up(
-    context: dg.AssetExecutionContext,
-    pipeline: Pipeline,
-    asset: dg.AssetsDefinition,
-    stage: Callable[[date], Output],
-) -> None:
+def catch_up(context: dg.AssetExecutionContext, pipeline: Pipeline, stage: Stage) -> None:
     """Compute and report the held days that are out of date, such as a late day's neighbours."""
     for day in pipeline.window.held:
-        output = stage(day)
+        output = pipeline.days.output(stage, day)
         if not output.exists:
             output.build()
             tags = {
                 "dagster/data_version": output.version,
-                "dagster/code_version": str(asset.code_versions_by_key[asset.key]),
+                "dagster/code_version": stage.code_version,
             }
             metadata: dict[str, Any] = {"reused": False, "version": output.version}
-            context.log_event(dg.AssetMaterialization(asset.key, None, metadata, str(day), tags))
+            context.log_event(dg.AssetMaterialization(stage.name, None, metadata, str(day), tags))

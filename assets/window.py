@@ -1,73 +1,77 @@
 """The assets over the whole window, from the catalog of templates to the occurrences."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
 from typing import Any
 
 import dagster as dg
 
-from cdlda_pipeline.store.outputs import Output, code_version
+from cdlda_pipeline.stages import event_stages, model_stages
+from cdlda_pipeline.stages.model_stages import model_of, model_plan
+from cdlda_pipeline.stages.stage import Stage
+from cdlda_pipeline.stages.window import Window
 
-from .daily import catch_up, change_points, rounded_messages, templated_messages
+from .daily import catch_up
 from .metadata import column_schema, describe, episode_plot, likelihood_plot
 from .resources import Pipeline
 
-_window_asset = partial(dg.asset, group_name="window", kinds={"parquet"})
+
+def window_asset(
+    stage: Stage, summary: Callable[[Window], Mapping[str, Any]], **columns: tuple[str, str]
+) -> dg.AssetsDefinition:
+    """A stage over the window as an asset. `summary` gives its metadata."""
+
+    @dg.asset(
+        name=stage.name,
+        description=stage.description,
+        deps=[each.name for each in stage.inputs],
+        code_version=stage.code_version,
+        group_name="window",
+        kinds={"parquet"},
+        metadata=column_schema(**columns),
+    )
+    def asset(
+        context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
+    ) -> dg.MaterializeResult:
+        for each in stage.inputs:
+            if each.is_daily:
+                catch_up(context, pipeline, each)
+        output = pipeline.window.output(stage)
+        reused = output.exists
+        output.build()
+        metadata = {"reused": reused, **summary(pipeline.window)}
+        return dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(output.version))
+
+    return asset
 
 
-def _result(output: Output, summary: Callable[[], Mapping[str, Any]]) -> dg.MaterializeResult:
-    metadata = {"reused": output.exists, **summary()}
-    return dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(output.version))
-
-
-@_window_asset(
-    deps=[templated_messages],
-    code_version=code_version("template_catalog"),
-    metadata=column_schema(
-        template_id=("string", "A hash of the template."),
-        template=("string", "What the shapes that were merged have in common."),
-        messages=("int", "How many messages have it."),
-    ),
+template_catalog = window_asset(
+    model_stages.template_catalog,
+    lambda window: describe(window.catalog.table("templates")),
+    template_id=("string", "A hash of the template."),
+    template=("string", "What the shapes that were merged have in common."),
+    messages=("int", "How many messages have it."),
 )
-def template_catalog(
-    context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
-) -> dg.MaterializeResult:
-    """The shapes of all days, merged into templates."""
-    catch_up(context, pipeline, templated_messages, pipeline.days.templated)
-    catalog = pipeline.window.catalog
-    return _result(catalog, lambda: describe(catalog.table("templates")))
 
 
-@_window_asset(
-    deps=[template_catalog, rounded_messages, change_points],
-    code_version=code_version("episode_corpus"),
-    metadata=column_schema(
-        episode_id=("int", "The episode's number."),
-        start=("timestamp", "A change point, or the window's start."),
-        end=("timestamp", "The next episode's start."),
-        messages=("int", "How many messages it holds."),
-    ),
+def _episodes(window: Window) -> Mapping[str, Any]:
+    episodes, days = window.episodes.table("episodes"), f"{window.dates[0]} to {window.dates[-1]}"
+    return {**describe(episodes), "window": days, "plot": episode_plot(episodes)}
+
+
+episode_corpus = window_asset(
+    model_stages.episode_corpus,
+    _episodes,
+    episode_id=("int", "The episode's number."),
+    start=("timestamp", "A change point, or the window's start."),
+    end=("timestamp", "The next episode's start."),
+    messages=("int", "How many messages it holds."),
 )
-def episode_corpus(
-    context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
-) -> dg.MaterializeResult:
-    """LDA's documents: the messages of each type between one change point and the next."""
-    catch_up(context, pipeline, rounded_messages, pipeline.days.rounded)
-    catch_up(context, pipeline, change_points, pipeline.days.change_points)
-    window = pipeline.window
-
-    def summary() -> Mapping[str, Any]:
-        episodes = window.episodes.table("episodes")
-        days = f"{window.dates[0]} to {window.dates[-1]}"
-        return {**describe(episodes), "window": days, "plot": episode_plot(episodes)}
-
-    return _result(window.episodes, summary)
 
 
 @dg.op(ins={"episode_corpus": dg.In(dg.Nothing)}, out=dg.DynamicOut(dg.Nothing))
 def plan_models(pipeline: dg.ResourceParam[Pipeline]) -> Iterator[dg.DynamicOutput[None]]:
     """Choose the values of K to fit. Each becomes a step of its own."""
-    for k in pipeline.window.plan.ks:
+    for k in pipeline.window.planned.fact("ks"):
         yield dg.DynamicOutput(None, mapping_key=f"k_{k}")
 
 
@@ -76,26 +80,27 @@ def fit_model(context: dg.OpExecutionContext, pipeline: dg.ResourceParam[Pipelin
     """Fit and cross-validate LDA for one K."""
     k = int(str(context.get_mapping_key()).removeprefix("k_"))
     reused = pipeline.window.fitted(k).exists
-    scores = pipeline.window.model(k).scores
+    scores = model_of(pipeline.window, k).scores
     context.add_output_metadata({"k": k, "reused": reused, "fold_scores": scores.tolist()})
 
 
 @dg.op(
     ins={"fitted": dg.In(dg.Nothing)},
-    out=dg.Out(dg.Nothing, code_version=code_version("lda_models")),
+    out=dg.Out(dg.Nothing, code_version=model_plan.code_version),
 )
 def gather_models(pipeline: dg.ResourceParam[Pipeline]) -> dg.Output[None]:
     """Report the models as one asset."""
-    window = pipeline.window
-    metadata: dict[str, Any] = {"dagster/row_count": len(window.plan.ks), "k": list(window.plan.ks)}
-    return dg.Output(None, metadata=metadata, data_version=dg.DataVersion(window.planned.version))
+    planned = pipeline.window.planned
+    ks = planned.fact("ks")
+    metadata: dict[str, Any] = {"dagster/row_count": len(ks), "k": ks}
+    return dg.Output(None, metadata=metadata, data_version=dg.DataVersion(planned.version))
 
 
 @dg.graph_asset(
     ins={"episode_corpus": dg.AssetIn(dagster_type=dg.Nothing)},
     group_name="window",
     kinds={"numpy"},
-    code_version=code_version("lda_models"),
+    code_version=model_plan.code_version,
     metadata=column_schema(
         k=("int", "The number of events."),
         signatures=("matrix", "Events by message types; each row sums to 1."),
@@ -108,55 +113,42 @@ def lda_models(episode_corpus: None) -> object:
     return gather_models(plan_models(episode_corpus).map(fit_model).collect())
 
 
-@_window_asset(
-    deps=[lda_models],
-    code_version=code_version("selected_model"),
-    metadata=column_schema(
-        k=("int", "The number of events."),
-        fold=("int", "The part of the data that was held out."),
-        log_likelihood=("float", "Of the held-out messages, per message."),
-        selected=("bool", "Whether this K was chosen."),
-    ),
+def _scores(window: Window) -> Mapping[str, Any]:
+    scores = window.selection.table("model_scores")
+    return {**describe(scores), "k": window.selection.fact("k"), "plot": likelihood_plot(scores)}
+
+
+selected_model = window_asset(
+    model_stages.selected_model,
+    _scores,
+    k=("int", "The number of events."),
+    fold=("int", "The part of the data that was held out."),
+    log_likelihood=("float", "Of the held-out messages, per message."),
+    selected=("bool", "Whether this K was chosen."),
 )
-def selected_model(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeResult:
-    """The K that predicts held-out messages best."""
-    selection = pipeline.window.selection
-
-    def summary() -> Mapping[str, Any]:
-        scores = selection.table("model_scores")
-        return {**describe(scores), "k": selection.fact("k"), "plot": likelihood_plot(scores)}
-
-    return _result(selection, summary)
 
 
-@_window_asset(
-    deps=[selected_model],
-    code_version=code_version("event_occurrences"),
-    metadata=column_schema(
-        occurrence_id=("int", "Its number, in order of time."),
-        event_id=("int", "The event, which keeps its id through refits."),
-        role=("string", "incident, routine or background."),
-        start=("timestamp", "Its first bucket."),
-        end=("timestamp", "The end of its last bucket."),
-        messages=("int", "The event's messages in it."),
-        top_source=("string", "The source of most of them."),
-        strength=("float", "How far it stands out."),
-        is_new=("bool", "Whether the event had no earlier occurrence."),
-        previous_start=("timestamp", "When the event last occurred before."),
-    ),
+def _strongest(window: Window) -> Mapping[str, Any]:
+    occurrences, events = window.results.table("event_occurrences"), window.results.table("events")
+    strongest = occurrences.sort_values("strength", ascending=False)
+    shown = strongest.merge(events[["event_id", "label"]], on="event_id")
+    columns = ["start", "end", "event_id", "role", "label", "top_source", "messages"]
+    return {**describe(shown[columns]), "events": len(events)}
+
+
+event_occurrences = window_asset(
+    event_stages.event_occurrences,
+    _strongest,
+    occurrence_id=("int", "Its number, in order of time."),
+    event_id=("int", "The event, which keeps its id through refits."),
+    role=("string", "incident, routine or background."),
+    start=("timestamp", "Its first bucket."),
+    end=("timestamp", "The end of its last bucket."),
+    messages=("int", "The event's messages in it."),
+    top_source=("string", "The source of most of them."),
+    strength=("float", "How far it stands out."),
+    is_new=("bool", "Whether the event had no earlier occurrence."),
+    previous_start=("timestamp", "When the event last occurred before."),
 )
-def event_occurrences(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeResult:
-    """The events, their signatures, and when and where each occurred."""
-    results = pipeline.window.results
-
-    def summary() -> Mapping[str, Any]:
-        occurrences, events = results.table("event_occurrences"), results.table("events")
-        strongest = occurrences.sort_values("strength", ascending=False)
-        shown = strongest.merge(events[["event_id", "label"]], on="event_id")
-        columns = ["start", "end", "event_id", "role", "label", "top_source", "messages"]
-        return {**describe(shown[columns]), "events": len(events)}
-
-    return _result(results, summary)
-
 
 ASSETS = (template_catalog, episode_corpus, lda_models, selected_model, event_occurrences)

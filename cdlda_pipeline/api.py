@@ -1,7 +1,7 @@
 """The whole method without Dagster or a home: files to messages, and messages to events."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import pandas as pd
@@ -71,28 +71,21 @@ def find_events(messages: pd.DataFrame, settings: Settings | None = None) -> Res
     heard = messages[~is_muted(messages, settings)]
     if heard.empty:
         raise InputError("There are no messages, or all of them are muted.")
-    return analyse_counts(round_messages(heard, settings.bucket_seconds), settings)
+    return analyse_counts(round_messages(heard, settings.bucket_seconds), settings, heard)
 
 
-def analyse_counts(counts: Counts, settings: Settings) -> Result:
-    """Run every stage after rounding."""
-    # Every command imports this module, and these stages take a second to load.
-    from . import changepoints, events, topics
+def analyse_counts(
+    counts: Counts, settings: Settings, messages: pd.DataFrame | None = None
+) -> Result:
+    """Run every stage after rounding. `messages` are those that were counted, if they are known."""
+    # Every command imports this module, and the stages take a second to load.
+    from .stages.event_stages import event_occurrences
+    from .stages.memory import MemoryWindow
+    from .stages.model_stages import episode_corpus, selected_model
 
-    change_points = changepoints.find_change_points(counts, settings)
-    corpus = topics.build_corpus(counts, change_points)
-    plan = topics.plan_models(counts, corpus, settings)
-    models = [topics.fit_model(corpus, plan, k, settings) for k in plan.ks]
-    selected = topics.select_model(models)
-    findings = events.find_occurrences(counts, corpus, selected, settings)
-    return Result(
-        change_points,
-        topics.episode_table(counts, corpus),
-        topics.score_table(models, selected),
-        findings.events,
-        findings.signatures,
-        findings.occurrences,
-    )
+    window, names = MemoryWindow(counts, settings, messages), {each.name for each in fields(Result)}
+    outputs = [window[stage] for stage in (episode_corpus, selected_model, event_occurrences)]
+    return Result(**{name: each.table(name) for each in outputs for name in names & {*each.tables}})
 
 
 def _stack(tables: Sequence[tuple[str, pa.Table]], schema: pa.Schema) -> pd.DataFrame:

@@ -93,7 +93,7 @@ class _Locator(caching.UserProvidedCacheLocator):
 
 
 class _Layout(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
+    _locator_classes = [_Locator]  # noqa: RUF012 - as in numba's class
 
 
 class _Files(caching.FunctionCache):

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from ..ingest.records import MESSAGE_SCHEMA
 from ..stages.day_counts import read_matrix
+from ..stages.day_stages import templated_messages
 from ..stages.days import Days
 from ..stages.window import Window
 from ..store.spool import Piece
@@ -63,10 +64,10 @@ def rounding_conserves_counts(days: Days, dates: Sequence[date]) -> pd.DataFrame
 
 def corpus_conserves_counts(window: Window) -> pd.DataFrame:
     """The messages that templating saw, less the muted, beside each form of the corpus."""
-    days = (window.days.templated(day).table("sources") for day in window.dates)
-    heard = sum(int(sources["messages"].sum()) for sources in days) - window.episodes.fact("muted")
+    sources = window.daily(templated_messages, "sources")
+    heard = int(sources["messages"].sum()) - window.episodes.fact("muted")
     held = {
-        "the corpus": window.corpus.matrix.sum(),
+        "the corpus": window.episodes.arrays("corpus")["matrix"].sum(),
         "the table of episodes": window.episodes.table("episodes")["messages"].sum(),
     }
     return pd.DataFrame({"place": list(held), "held": list(held.values()), "heard": heard})
@@ -102,6 +103,12 @@ def no_empty_day(window: Window) -> pd.DataFrame:
     dates = [day for day in window.days.pieces if window.dates[0] <= day <= window.dates[-1]]
     rows = [(str(one), str(other), (other - one).days - 1) for one, other in pairwise(dates)]
     return pd.DataFrame(rows, columns=["before", "after", "empty_days"])
+
+
+def no_stray_day(window: Window) -> pd.DataFrame:
+    """Per day that the window leaves out because its date is in doubt: its records."""
+    rows = [(str(day), sum(p.rows for p in window.days.pieces[day])) for day in window.strays]
+    return pd.DataFrame(rows, columns=["day", "records"])
 
 
 def no_template_flood(window: Window) -> pd.DataFrame:

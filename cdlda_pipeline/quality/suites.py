@@ -95,6 +95,21 @@ NO_EMPTY_DAY = Check(
     blocking=False,
 )
 
+NO_STRAY_DAY = Check(
+    "no_stray_day",
+    "No day lies far from all the others.",
+    (
+        within(
+            "records",
+            None,
+            0,
+            "{day} lies far from the other days, with {records:,} of the records, so a clock is "
+            "probably wrong. They are in `messages`, but no faults are sought in them.",
+        ),
+    ),
+    blocking=False,
+)
+
 NO_TEMPLATE_FLOOD = Check(
     "no_template_flood",
     "The templates are few beside the messages.",

@@ -5,7 +5,6 @@ only when days are joined, since templates are found over the whole window.
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,14 +16,13 @@ from ..counts.matrix import check_span
 from ..counts.rounding import add_cells
 from ..kernels import in_pairs, on_all_cores
 from ..settings import Settings
-from ..store.arrays import load_arrays, save_arrays
-from ..store.outputs import Output, write_facts, write_tables
+from ..store.outputs import Output, Parts
 from ..store.spool import Piece
 from ..templates import is_muted
 from .day_shapes import Batch, batches
 
 
-def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, seconds: int) -> None:
+def count_day(pieces: Sequence[Piece], templated: Output, seconds: int) -> Parts:
     """Round a day. Its `types` table also holds each type's `messages`."""
     templated.build()
 
@@ -36,20 +34,21 @@ def write_counts(folder: Path, pieces: Sequence[Piece], templated: Output, secon
 
     counts = _add_up(on_all_cores(count, batches(pieces)))
     matrix = counts.matrix
-    save_arrays(folder / "counts.npz", matrix=matrix)
-    write_tables(folder, types=counts.types.assign(messages=counts.per_type))
-    write_facts(
-        folder,
-        start=counts.start,
-        buckets=counts.n_buckets,
-        cells=matrix.nnz,
-        messages=int(matrix.data.sum(dtype=np.int64)),
+    return Parts(
+        tables={"types": counts.types.assign(messages=counts.per_type)},
+        array_sets={"counts": {"matrix": matrix}},
+        facts={
+            "start": counts.start,
+            "buckets": counts.n_buckets,
+            "cells": matrix.nnz,
+            "messages": int(matrix.data.sum(dtype=np.int64)),
+        },
     )
 
 
 def read_matrix(rounded: Output) -> sparse.csr_array:
     """A day's counts. Row 0 begins at its fact `start`; the columns are its table `types`."""
-    return load_arrays(rounded.build() / "counts.npz")["matrix"]
+    return rounded.arrays("counts")["matrix"]
 
 
 def _add_up(parts: Sequence[Counts]) -> Counts:

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..kernels import on_all_cores
 from ..settings import Settings
-from ..store.outputs import write_tables
+from ..store.outputs import Parts
 from ..store.spool import Piece
 from ..templates import find_shapes
 
@@ -31,14 +32,19 @@ class Batch:
     kind: str
     row_groups: tuple[tuple[Path, int], ...]
 
-    def read(self, columns: list[str]) -> pa.Table:
-        """These columns of the batch, with `source` as a dictionary."""
-        return pa.concat_tables(
-            pq.ParquetFile(path, read_dictionary=["source"]).read_row_group(
-                number, columns, use_threads=False
-            )
-            for path, number in self.row_groups
-        )
+    def read(self, columns: list[str], chosen: np.ndarray | None = None) -> pa.Table:
+        """These columns, with `source` as a dictionary; of all rows, or those that are `chosen`."""
+        tables, first = [], 0
+        for path, number in self.row_groups:
+            with pq.ParquetFile(path, read_dictionary=["source"]) as file:
+                end = first + file.metadata.row_group(number).num_rows
+                if chosen is None:
+                    tables.append(file.read_row_group(number, columns, use_threads=False))
+                elif chosen[first:end].any() or not tables:
+                    rows = file.read_row_group(number, columns, use_threads=False)
+                    tables.append(rows.filter(chosen[first:end]))
+            first = end
+        return pa.concat_tables(tables)
 
 
 def batches(pieces: Sequence[Piece]) -> list[Batch]:
@@ -57,11 +63,8 @@ def write_shapes(folder: Path, pieces: Sequence[Piece], settings: Settings) -> N
     """Write the batches' files, and the tables `shapes` and `sources` with their `messages`."""
     found = on_all_cores(lambda batch: _write_batch(folder, batch, settings), batches(pieces))
     shapes, sources = zip(*found, strict=True)
-    write_tables(
-        folder,
-        shapes=add_up_shapes(shapes),
-        sources=pd.concat(sources).groupby(["source", "kind"], as_index=False)["messages"].sum(),
-    )
+    by_source = pd.concat(sources).groupby(["source", "kind"], as_index=False)["messages"].sum()
+    Parts(tables={"shapes": add_up_shapes(shapes), "sources": by_source}).save(folder)
 
 
 def add_up_shapes(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -1,21 +1,22 @@
-"""The stages that run per day: shapes, counts and change points."""
+"""The days of a home, and where the daily stages' outputs lie."""
 
-import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
 
-from ..changepoints import MARGIN_SECONDS, day_change_points
+import pandas as pd
+
 from ..counts import Counts
-from ..errors import InputError
 from ..settings import Settings
 from ..store.folder import Home
-from ..store.outputs import Output, fingerprint, write_tables
-from ..store.spool import Spool
-from ..templates import shape_settings
-from .day_counts import join_days, write_counts
-from .day_shapes import add_up_shapes, write_shapes
+from ..store.outputs import Output, fingerprint, gather_tables
+from ..store.spool import Piece, Spool
+from . import day_stages
+from .day_counts import join_days
+from .day_stages import DAY_STAGES, rounded_messages, templated_messages
+from .stage import DayView, Stage
 
 ONE_DAY = timedelta(days=1)
 
@@ -32,7 +33,9 @@ class Days:
         self.settings = settings
         self.spool = Spool(home.spool_path)
         self.pieces = self.spool.days()
-        self._shape_settings = shape_settings(settings)
+        self._held: set[date] = set()
+        self._settings: dict[Stage, str] = {}
+        self._outputs: dict[tuple[Stage, date, tuple[str, ...]], Output] = {}
 
     def folder(self, day: date) -> Path:
         """Where the day's outputs lie."""
@@ -40,7 +43,9 @@ class Days:
 
     def is_held(self, day: date) -> bool:
         """Whether the day has messages and was ever materialized."""
-        return day in self.pieces and self.folder(day).is_dir()
+        if day not in self._held and day in self.pieces and self.folder(day).is_dir():
+            self._held.add(day)
+        return day in self._held
 
     def held(self) -> list[date]:
         """The held days, in order."""
@@ -54,58 +59,48 @@ class Days:
 
     def is_stale(self, day: date) -> bool:
         """Whether any of the day's outputs has yet to be computed."""
-        stages = (self.templated, self.rounded, self.change_points)
-        return not all(stage(day).exists for stage in stages)
+        return not all(output.exists for output in self.outputs([day]))
 
     def digest(self, day: date) -> str:
         """Changes with the day's messages, and with nothing else."""
         return self._digests[day]
 
+    def output(self, stage: Stage, day: date) -> Output:
+        """What a daily stage gives on this day."""
+        near = (day - ONE_DAY, day, day + ONE_DAY) if stage.looks_around else (day,)
+        around = tuple(each for each in near if each == day or self.is_held(each))
+        inputs = [self.output(each, seen).version for each in stage.inputs for seen in around]
+        key = (stage, day, tuple(inputs))
+        if key not in self._outputs:
+            if stage not in self._settings:
+                self._settings[stage] = fingerprint(stage.settings(self.settings))
+            version = fingerprint(
+                stage.name, stage.code_version, self._settings[stage], inputs or self.digest(day)
+            )
+            view = Day(self, around, day, self.settings)
+            folder = self.folder(day) / f"{stage.name}-{version}"
+            self._outputs[key] = Output(folder, version, lambda: stage.compute(view))
+        return self._outputs[key]
+
+    def outputs(self, dates: Iterable[date]) -> list[Output]:
+        """Every daily output of these days, computed or not."""
+        return [self.output(stage, day) for day in dates for stage in DAY_STAGES]
+
+    def gather(self, stage: Stage, table: str, dates: Sequence[date]) -> pd.DataFrame:
+        """One table of a daily stage, of these days one after the other."""
+        return gather_tables([self.output(stage, day) for day in dates], table)
+
     def templated(self, day: date) -> Output:
         """Tables `shapes` and `sources`, and the shape of every message."""
-        return Output.of(
-            self.folder(day),
-            "templated_messages",
-            lambda folder: write_shapes(folder, self.pieces[day], self.settings),
-            self.digest(day),
-            self._shape_settings,
-        )
+        return self.output(templated_messages, day)
 
     def rounded(self, day: date) -> Output:
         """The sparse counts, table `types`, and facts `start`, `buckets`, `cells`, `messages`."""
-        templated, seconds = self.templated(day), self.settings.bucket_seconds
-        return Output.of(
-            self.folder(day),
-            "rounded_messages",
-            lambda folder: write_counts(folder, self.pieces[day], templated, seconds),
-            templated.version,
-            seconds,
-        )
+        return self.output(rounded_messages, day)
 
     def change_points(self, day: date) -> Output:
-        """Table `change_points`, found with a look into the neighbouring days."""
-        around = [
-            each
-            for each in (day - ONE_DAY, day, day + ONE_DAY)
-            if each == day or self.is_held(each)
-        ]
-
-        def write(folder: Path) -> None:
-            found = day_change_points(self._with_margins(day, around), day, self.settings)
-            write_tables(folder, change_points=found)
-
-        versions = [self.rounded(each).version for each in around]
-        return Output.of(self.folder(day), "change_points", write, versions, self._search_settings)
-
-    def _with_margins(self, day: date, around: Sequence[date]) -> Counts:
-        shapes = add_up_shapes([self.templated(each).table("shapes") for each in around])
-        midnight = (day - date(1970, 1, 1)).days * 86_400
-        return join_days(
-            [self.rounded(each) for each in around],
-            shapes.set_index("shape_id")["shape"],
-            self.settings,
-            range(midnight - MARGIN_SECONDS, midnight + 86_400 + MARGIN_SECONDS),
-        )
+        """Table `change_points`."""
+        return self.output(day_stages.change_points, day)
 
     @cached_property
     def _digests(self) -> dict[date, str]:
@@ -114,12 +109,31 @@ class Days:
             for day, pieces in self.pieces.items()
         }
 
-    @cached_property
-    def _search_settings(self) -> str:
-        topology = self.settings.topology
-        try:
-            edges = Path(topology.edges).read_bytes() if topology.edges else b""
-        except OSError as error:
-            raise InputError(f"topology.edges: {topology.edges}: {error.strerror}.") from None
-        links = hashlib.sha256(edges).hexdigest()
-        return fingerprint(self.settings.method, self.settings.templates, topology.hops, links)
+
+@dataclass(frozen=True)
+class Day(DayView):
+    """A day of a home. `around` holds it and those neighbours that the stage may look into."""
+
+    days: Days
+    around: Sequence[date]
+    date: date
+    settings: Settings
+
+    def __getitem__(self, stage: Stage) -> Output:
+        return self.days.output(stage, self.date)
+
+    @property
+    def pieces(self) -> Sequence[Piece]:
+        """Its messages in the spool."""
+        return self.days.pieces[self.date]
+
+    def counts(self, margin_seconds: int = 0) -> Counts:
+        """The counts per source and shape."""
+        shapes = self.days.gather(templated_messages, "shapes", self.around)
+        midnight = pd.Timestamp(self.date).value // 10**9
+        return join_days(
+            [self.days.rounded(day) for day in self.around],
+            shapes.drop_duplicates("shape_id").set_index("shape_id")["shape"],
+            self.settings,
+            range(midnight - margin_seconds, midnight + 86_400 + margin_seconds),
+        )

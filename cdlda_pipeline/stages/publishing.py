@@ -11,6 +11,8 @@ from ..store.publishing import Publication, published
 from .days import Days
 from .window import Window
 
+_WAREHOUSE_CODE = ("stages/warehouse.py", "store/warehouse.py", "quality/**/*.py")
+
 
 def publication_of(window: Window) -> Publication:
     """What publishing this window would record."""
@@ -20,7 +22,7 @@ def publication_of(window: Window) -> Publication:
     paths = [str(path.relative_to(home.path)) for path in files]
     content = fingerprint(
         (window.results.version, paths, days.spool.files().to_json(), window.settings),
-        (home.path, code_version("warehouse"), project_version()),
+        (home.path, code_version(*_WAREHOUSE_CODE), project_version()),
     )
     return Publication(
         content=content,
@@ -44,8 +46,7 @@ def sweep(home: Home) -> None:
         current = published(home)
         keep = {home.path / path for path in current.paths} if current else set()
         days = Days(home, home.settings)
-        stages = (days.templated, days.rounded, days.change_points)
-        keep |= {stage(day).folder for day in days.held() for stage in stages}
+        keep |= {output.folder for output in days.outputs(days.held())}
         outputs = [*home.days_path.glob("*/*"), *home.window_path.glob("*")]
         for path in set(outputs) - keep:
             remove(path)

@@ -2,36 +2,37 @@
 
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..events.findings import Findings
 from ..store.folder import Home
-from ..store.outputs import write_facts, write_tables
+from ..store.outputs import Parts
 from ..store.tables import fetch
 
 
-def write_results(
-    folder: Path, home: Home, findings: Findings, first_held: date, window_start: date
-) -> None:
-    """Write the tables in a fixed order, with what was seen before, and when."""
+def with_earlier(home: Home, findings: Findings, first_held: date, window_start: date) -> Findings:
+    """Add the published occurrences of the held days before the window."""
     if first_held < window_start and home.warehouse_path.exists():
-        findings = _with_earlier(findings, _published(home, findings, first_held, window_start))
+        return _with_earlier(findings, _published(home, findings, first_held, window_start))
+    return findings
+
+
+def result_parts(findings: Findings) -> Parts:
+    """The tables in a fixed order, with what was seen before, and when."""
     occurrences, sources = _numbered(findings.occurrences, findings.occurrence_sources)
     previous = occurrences.groupby("event_id")["start"].shift()
-    write_tables(
-        folder,
-        events=_with_history(findings.events, occurrences),
-        event_signatures=findings.signatures.sort_values(
+    tables = {
+        "events": _with_history(findings.events, occurrences),
+        "event_signatures": findings.signatures.sort_values(
             ["event_id", "probability", "source", "template"], ascending=[True, False, True, True]
         ),
-        event_occurrences=occurrences.assign(is_new=previous.isna(), previous_start=previous),
-        occurrence_sources=sources,
-        background=findings.background,
-    )
-    write_facts(folder, unexplained=int(findings.unexplained))
+        "event_occurrences": occurrences.assign(is_new=previous.isna(), previous_start=previous),
+        "occurrence_sources": sources,
+        "background": findings.background,
+    }
+    return Parts(tables, facts={"unexplained": int(findings.unexplained)})
 
 
 def _published(home: Home, like: Findings, first: date, end: date) -> Findings:

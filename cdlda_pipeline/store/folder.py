@@ -2,9 +2,10 @@
 
 import json
 import os
+import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +17,16 @@ from .atomic import locked, write_text
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_HOME = Path(".cdlda")
 DEMO_HOME = Path(".cdlda-demo")
 
 
 class Home:
-    """The folder that holds all state. It need not exist yet; one of a newer format is refused."""
+    """The folder that holds all state. It need not exist yet.
+
+    One of an older format is migrated here and now, and one of a newer format is refused.
+    """
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path).expanduser().resolve()
@@ -36,9 +40,10 @@ class Home:
         self.registry_path = self.path / "known_events.parquet"
         self.labels_path = self.path / "labels.json"
         self.warehouse_path = self.path / "warehouse.duckdb"
+        self.write_ahead_path = self.path / "warehouse.duckdb.wal"
         self.report_path = self.path / "report.html"
         self._record_path = self.path / "home.json"
-        self._record()
+        self._migrate()
 
     @classmethod
     def find(cls, path: str | Path | None = None) -> "Home":
@@ -88,12 +93,9 @@ class Home:
 
     def remember(self, inputs: Sequence[str], settings: Settings) -> None:
         """Add to the inputs, and replace the settings."""
-        record = {
-            "format": FORMAT_VERSION,
-            "inputs": list(dict.fromkeys([*self.inputs, *inputs])),
-            "settings": given_values(settings),
-        }
-        write_text(self._record_path, json.dumps(record, indent=2) + "\n")
+        self._change_record(
+            inputs=list(dict.fromkeys([*self.inputs, *inputs])), settings=given_values(settings)
+        )
 
     @contextmanager
     def remembering(self, inputs: Sequence[str], settings: Settings) -> Iterator[None]:
@@ -118,30 +120,69 @@ class Home:
 
     def connect(self) -> "DuckDBPyConnection":
         """A read-only connection to the published warehouse, which never blocks a run."""
-        import duckdb  # here, since `cdlda parse` needs none
-
         self.require()
         if not self.warehouse_path.exists():
             raise InputError(f"{self.path} holds no results yet. Run `cdlda run` first.")
-        connection = duckdb.connect(self.warehouse_path, read_only=True, config=duckdb_config())
+        connection = self._open_warehouse()
         connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
         # The views over Parquet look here first, so that a moved or copied home reads its own.
         connection.execute("set variable cdlda_home = ?", [str(self.path)])
         return connection
 
+    def _open_warehouse(self) -> "DuckDBPyConnection":
+        """Someone's session may have it open for writing, or have left a log. Then read a copy."""
+        import duckdb  # here, since `cdlda parse` needs none
+
+        if not self.write_ahead_path.exists():
+            with suppress(duckdb.IOException, duckdb.ConnectionException, duckdb.BinderException):
+                return duckdb.connect(self.warehouse_path, read_only=True, config=duckdb_config())
+        with tempfile.TemporaryDirectory(prefix="cdlda-") as folder:  # an open file outlives it
+            copy = shutil.copy(self.warehouse_path, folder)
+            return duckdb.connect(copy, read_only=True, config=duckdb_config())
+
+    def _migrate(self) -> None:
+        """Take the steps that this home has not had. Releases before them refuse it from now on."""
+        if self._record()["migrations"] >= len(_steps()):
+            return
+        try:
+            with self.lock("migration"):
+                for number in range(self._record()["migrations"], len(_steps())):
+                    self._change_record(migrations=number)
+                    _steps()[number](self)
+                    self._change_record(migrations=number + 1)
+        except OSError as error:
+            raise InputError(
+                f"The home {self.path} has to be migrated to format {FORMAT_VERSION}, and cannot "
+                f"be written: {error.strerror or error}. Nothing is lost; it goes on next time."
+            ) from None
+
+    def _change_record(self, **changes: object) -> None:
+        record = {"format": FORMAT_VERSION, **self._record(), **changes}
+        write_text(self._record_path, json.dumps(record, indent=2) + "\n")
+
     def _record(self) -> dict[str, Any]:
         if not self.exists:
-            return {"inputs": [], "settings": {}}
+            return {"migrations": len(_steps()), "inputs": [], "settings": {}}
         try:
             record = json.loads(self._record_path.read_bytes())
             if record["format"] <= FORMAT_VERSION:
-                return {"inputs": list(record["inputs"]), "settings": dict(record["settings"])}
+                return {
+                    "migrations": int(record.get("migrations", 0)) if record["format"] > 1 else 0,
+                    "inputs": list(record["inputs"]),
+                    "settings": dict(record["settings"]),
+                }
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{self._record_path} is damaged: {error!r}.") from None
         raise InputError(
             f"The home {self.path} has format version {record['format']}, which is newer than "
             f"this release's {FORMAT_VERSION}. Upgrade cdlda-pipeline, or use another --home."
         )
+
+
+def _steps() -> Sequence[Callable[[Home], None]]:
+    from .migrations import STEPS  # here, since the steps work on a `Home`
+
+    return STEPS
 
 
 def duckdb_config() -> dict[str, Any]:

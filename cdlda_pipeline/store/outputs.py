@@ -5,32 +5,21 @@ If the folder is there, it is whole and up to date. That one rule decides all re
 
 import hashlib
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 from pydantic_core import to_json
 
+from .arrays import load_arrays, save_arrays
 from .atomic import writing
 
 _LIBRARY = Path(__file__).parents[1]
-
-# The source that decides what each stage writes.
-_CODE = {
-    "raw": ("ingest/**/*.py", "store/spool*.py"),
-    "templated_messages": ("templates/**/*.py", "stages/day_shapes.py"),
-    "rounded_messages": ("counts/**/*.py", "stages/day_counts.py"),
-    "change_points": ("changepoints/**/*.py", "stages/days.py"),
-    "template_catalog": ("templates/**/*.py", "stages/window.py"),
-    "episode_corpus": ("changepoints/**/*.py", "topics/corpus.py", "stages/activity.py"),
-    "lda_models": ("topics/**/*.py", "store/arrays.py"),
-    "selected_model": ("topics/selection.py",),
-    "event_occurrences": ("events/**/*.py", "store/identity.py", "stages/results.py"),
-    "warehouse": ("stages/warehouse.py", "store/warehouse.py", "quality/**/*.py"),
-}
 
 
 def fingerprint(*parts: object) -> str:
@@ -39,9 +28,9 @@ def fingerprint(*parts: object) -> str:
 
 
 @cache
-def code_version(stage: str) -> str:
-    """A digest of the stage's source, so that no upgrade can leave an old result in use."""
-    files = sorted(file for pattern in _CODE[stage] for file in _source_files(pattern))
+def code_version(*patterns: str) -> str:
+    """A digest of these globs' source, so that no upgrade can leave an old result in use."""
+    files = sorted({file for pattern in patterns for file in _source_files(pattern)})
     return fingerprint([file.read_text("utf-8") for file in files])
 
 
@@ -52,20 +41,50 @@ def _source_files(pattern: str) -> list[Path]:
 
 
 @dataclass(frozen=True)
+class Parts:
+    """What a stage gives, by name: tables, sets of arrays, and facts, which are single values.
+
+    `files` writes into the output's folder what would be too large to hold in memory.
+    """
+
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    array_sets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    files: Callable[[Path], None] | None = None
+
+    def table(self, table: str) -> pd.DataFrame:
+        """One of its tables, numbered from 0 as a stored one is."""
+        return self.tables[table].reset_index(drop=True)
+
+    def arrays(self, name: str, *, keep: bool = False) -> Mapping[str, Any]:
+        """One of its sets of arrays."""
+        return self.array_sets[name]
+
+    def fact(self, name: str) -> Any:
+        """One of its facts."""
+        return self.facts[name]
+
+    def save(self, folder: Path) -> None:
+        """Write what `Output` reads."""
+        for name, table in self.tables.items():
+            rows = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+            pq.write_table(rows, folder / f"{name}.parquet", compression="zstd")
+        for name, arrays in self.array_sets.items():
+            save_arrays(folder / f"{name}.npz", **arrays)
+        if self.facts:
+            (folder / "facts.json").write_bytes(to_json(self.facts))
+        if self.files:
+            self.files(folder)
+
+
+@dataclass(frozen=True, eq=False)
 class Output:
-    """What a stage writes. Reading it computes it if need be, and likewise what it is made of."""
+    """A stage's `Parts` on disk. Reading it computes it if need be, and what it is made of."""
 
     folder: Path
     version: str
-    write: Callable[[Path], None]
-
-    @classmethod
-    def of(
-        cls, parent: Path, stage: str, write: Callable[[Path], None], *inputs: object
-    ) -> "Output":
-        """The output of `stage` for these inputs: upstream versions, and the settings it reads."""
-        version = fingerprint(stage, code_version(stage), inputs)
-        return cls(parent / f"{stage}-{version}", version, write)
+    compute: Callable[[], Parts]
+    _kept: dict[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @property
     def exists(self) -> bool:
@@ -77,7 +96,7 @@ class Output:
         if not self.exists:
             with writing(self.folder) as temporary:
                 temporary.mkdir()
-                self.write(temporary)
+                self.compute().save(temporary)
         return self.folder
 
     def path(self, table: str) -> Path:
@@ -86,20 +105,26 @@ class Output:
 
     def table(self, table: str) -> pd.DataFrame:
         """One of its tables."""
-        with self.path(table).open("rb") as file:
-            return pd.read_parquet(file)
+        return gather_tables([self], table)
+
+    def rows(self, table: str) -> pa.Table:
+        """One of its tables, without the cost of making a frame."""
+        with pq.ParquetFile(self.path(table)) as file:
+            return file.read(use_threads=False)
+
+    def arrays(self, name: str, *, keep: bool = False) -> Mapping[str, Any]:
+        """One of its sets of arrays. With `keep` it stays in memory, to be read again."""
+        arrays = self._kept.get(name) or load_arrays(self.build() / f"{name}.npz")
+        if keep:
+            self._kept[name] = arrays
+        return arrays
 
     def fact(self, name: str) -> Any:
         """One of the single values that it holds."""
         return json.loads((self.build() / "facts.json").read_bytes())[name]
 
 
-def write_tables(folder: Path, **tables: pd.DataFrame) -> None:
-    """Write what `Output.table` reads."""
-    for name, table in tables.items():
-        table.to_parquet(folder / f"{name}.parquet", index=False, compression="zstd")
-
-
-def write_facts(folder: Path, **facts: object) -> None:
-    """Write what `Output.fact` reads."""
-    (folder / "facts.json").write_bytes(to_json(facts))
+def gather_tables(outputs: Sequence[Output], table: str) -> pd.DataFrame:
+    """The same table of several outputs, one after the other."""
+    tables = [output.rows(table) for output in outputs]
+    return pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)

@@ -77,6 +77,18 @@ def stage_relabelled(home: Home, staged: Path) -> None:
         stamp(connection, home, Publication.model_validate_json(record))
 
 
+@contextmanager
+def amending(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A copy of the warehouse, which takes its place if the block ends well."""
+    with staging(home) as staged:
+        shutil.copyfile(home.warehouse_path, staged)
+        with duckdb.connect(staged, config=duckdb_config()) as connection:
+            connection.execute("set TimeZone = 'UTC'")
+            connection.execute("set variable cdlda_home = ?", [str(home.path)])
+            yield connection
+        _put_in_place(home, staged)
+
+
 def publish(home: Home, staged: Path) -> None:
     """Put a staged warehouse in place, with the checks' results, unless a blocking one failed."""
     if failures := blocking_failures(home):
@@ -85,4 +97,10 @@ def publish(home: Home, staged: Path) -> None:
     with duckdb.connect(staged, config=duckdb_config()) as connection:
         load_checks(connection, home)
         connection.execute("checkpoint")
+    _put_in_place(home, staged)
+
+
+def _put_in_place(home: Home, staged: Path) -> None:
+    # DuckDB would replay what someone's session wrote to the old warehouse against the new one.
+    home.write_ahead_path.unlink(missing_ok=True)
     move_into_place(staged, home.warehouse_path)

@@ -196,7 +196,7 @@ def test_an_empty_file(tmp_path):
 
 @pytest.mark.parametrize("words", [["run"], ["export", "events"], ["status"], ["ui"]])
 def test_a_home_of_a_newer_format_is_refused(tmp_path, words):
-    (tmp_path / "home.json").write_text(json.dumps({"format": 2, "laid": "out otherwise"}))
+    (tmp_path / "home.json").write_text(json.dumps({"format": 3, "laid": "out otherwise"}))
     outcome = attempt(*words, "--home", tmp_path)
     assert outcome.status == 2
-    assert "format version 2, which is newer" in outcome.errors
+    assert "format version 3, which is newer" in outcome.errors

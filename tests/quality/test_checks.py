@@ -52,7 +52,7 @@ def piece(window):
 
 
 def test_a_sound_home_passes_every_check(window):
-    assert len(CHECKS) == 11
+    assert len(CHECKS) == 12
     assert [check.name for check in CHECKS if not verdict(check, window).passed] == []
 
 

@@ -1,0 +1,21 @@
+"""The steps that bring an older home up to date. They run, in order, when it is opened.
+
+A step's number is its place in `STEPS`, so a new one goes at the end. `home.json` counts those
+that are done. A step that is killed runs again from its start, so it must do no harm the second
+time, and must change files by `atomic.writing` and the warehouse by `publishing.amending`. It has
+only the home: the logs may be long gone. Every command loads this module, so a step imports what
+is heavy inside itself.
+"""
+
+from collections.abc import Callable
+
+from .atomic import remove
+from .folder import Home
+
+
+def _drop_parsed_dbt_project(home: Home) -> None:
+    """It is made again when it is needed."""
+    remove(home.dbt_path)
+
+
+STEPS: tuple[Callable[[Home], None], ...] = (_drop_parsed_dbt_project,)
