@@ -55,7 +55,7 @@ def build_topology(routers: int, vendors: Sequence[Vendor], random: Random) -> l
         devices.append(Device(name, vendor, _FIRST_AS + number, random.randint(100, 999), polled))
     ring = {tuple(sorted((site, (site + 1) % sites))) for site in range(sites)}
     uplinks = [((edge + step) % sites, edge) for edge in range(sites, routers) for step in (0, 1)]
-    for link, (near, far) in enumerate(sorted(ring) + uplinks):
+    for link, (near, far) in enumerate([*sorted(ring), *uplinks]):
         one = _add_port(devices[near], _FIRST_ADDRESS + 4 * link + 1, random)
         other = _add_port(devices[far], _FIRST_ADDRESS + 4 * link + 2, random)
         one.peer, other.peer = other, one
