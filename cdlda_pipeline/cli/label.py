@@ -7,7 +7,7 @@ from ..report.html import refresh_report
 from ..report.text import terminal_safe
 from ..store.dbt import build_marts
 from ..store.failure import RunError
-from ..store.labels import change_label
+from ..store.labels import change_label, unplaced_labels
 from ..store.progress import task
 from ..store.publishing import publish, stage_relabelled, staging
 from ..store.tables import read_table
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Keep the label, and bring the tables, marts and report in line with it."""
     home, parts = home_from(arguments), _parts(arguments)
     home.require()
-    if arguments.event not in set(read_table(home, "events")["event_id"]):
+    if arguments.event not in {*read_table(home, "events")["event_id"], *unplaced_labels(home)}:
         raise InputError(f"There is no event {arguments.event}. `cdlda export events` lists them.")
     change_label(home, arguments.event, **parts)
     with progress_bars(), task("Updating the marts and the report"), home.in_use():
@@ -46,8 +46,12 @@ def run(arguments: argparse.Namespace) -> int:
                     raise RunError(f"dbt failed at {result.unique_id}: {result.detail}")
             publish(home, staged)
         refresh_report(home)
-    event = read_table(home, "events").set_index("event_id").loc[arguments.event]
-    print(terminal_safe(f"Event {arguments.event} ({event['role']}): {event['label']}"))
+    events = read_table(home, "events").set_index("event_id")
+    if arguments.event in events.index:
+        event = events.loc[arguments.event]
+        print(terminal_safe(f"Event {arguments.event} ({event['role']}): {event['label']}"))
+    else:
+        print(f"Changed the label of event {arguments.event}, which the present model lacks.")
     return 0
 
 

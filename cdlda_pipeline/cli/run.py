@@ -18,6 +18,7 @@ from ..stages.days import Days
 from ..store import Home
 from ..store.check_log import recorded_checks
 from ..store.folder import DEFAULT_HOME
+from ..store.labels import unplaced_labels
 from ..store.progress import task
 from ..store.reading import files_present
 from ..store.tables import read_facts, read_table
@@ -124,6 +125,11 @@ def tell_totals(home: Home, work: Work) -> None:
     for record in recorded_checks(home):
         if not record.passed:
             tell(f"Warning from {record}")
+    if unplaced := unplaced_labels(home):
+        tell(
+            f"{counted(len(unplaced), 'label')} kept for events that this model does not have. "
+            "`cdlda export unplaced_labels` lists them."
+        )
 
 
 def print_results(home: Home) -> None:

@@ -10,6 +10,7 @@ from ..stages.days import ONE_DAY, Days
 from ..stages.window import Window
 from ..store import Home
 from ..store.check_log import recorded_checks
+from ..store.labels import unplaced_labels
 from ..store.publishing import published
 from ..store.reading import files_present
 from ..store.tables import read_facts
@@ -43,6 +44,8 @@ def _status(home: Home) -> Iterator[tuple[str, str]]:
     yield "Days stale", _ranges([day for day in held if days.is_stale(day)])
     yield "Days waiting", _ranges([day for day in days.pieces if not days.is_held(day)])
     yield "Model", _model(days)
+    for event, label in unplaced_labels(home).items():
+        yield "Unplaced label", f" {label} (event {event} is not in the present model)"
     failed = [record for record in recorded_checks(home) if not record.passed]
     yield "Failed checks", str(len(failed) or "none")
     for record in failed:

@@ -10,7 +10,7 @@ from .stage import WindowView, stage
 @stage(
     selected_model,
     settings=lambda settings: (settings.sensitivity, settings.paper.eta),
-    code=["events/**/*.py", "store/identity.py", "stages/results.py"],
+    code=["events/**/*.py", "store/identity.py", "store/registry.py", "stages/results.py"],
 )
 def event_occurrences(window: WindowView) -> Parts:
     """The events, their signatures, and when and where each occurred."""

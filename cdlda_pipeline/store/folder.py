@@ -37,7 +37,6 @@ class Home:
         self.staging_path = self.path / "staging"
         self.dbt_path = self.path / "dbt"
         self.dagster_path = self.path / "dagster"
-        self.registry_path = self.path / "known_events.parquet"
         self.labels_path = self.path / "labels.json"
         self.warehouse_path = self.path / "warehouse.duckdb"
         self.write_ahead_path = self.path / "warehouse.duckdb.wal"

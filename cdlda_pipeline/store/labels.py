@@ -14,6 +14,9 @@ class Label(BaseModel, frozen=True):
     note: str | None = None
     role: str | None = None
 
+    def __str__(self) -> str:
+        return self.label or self.note or self.role or ""
+
 
 _LABELS = TypeAdapter(dict[int, Label])
 
@@ -26,6 +29,18 @@ def read_labels(home: Home) -> dict[int, Label]:
         return _LABELS.validate_json(home.labels_path.read_bytes())
     except ValidationError as error:
         raise InputError(f"{home.labels_path} is damaged: {error.errors()[0]['msg']}.") from None
+
+
+def unplaced_labels(home: Home) -> dict[int, Label]:
+    """The labels of events that the published tables do not have. They wait for their return."""
+    labels = {event: label for event, label in read_labels(home).items() if label != Label()}
+    if not (labels and home.warehouse_path.exists()):
+        return labels
+    with home.connect() as connection:
+        placed = {
+            event for (event,) in connection.execute("select event_id from events").fetchall()
+        }
+    return {event: label for event, label in labels.items() if event not in placed}
 
 
 def change_label(home: Home, event_id: int, **parts: str) -> None:

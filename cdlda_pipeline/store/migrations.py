@@ -18,4 +18,16 @@ def _drop_parsed_dbt_project(home: Home) -> None:
     remove(home.dbt_path)
 
 
-STEPS: tuple[Callable[[Home], None], ...] = (_drop_parsed_dbt_project,)
+def _note_when_events_occurred(home: Home) -> None:
+    """Events are then known again even if this release words or cuts them otherwise."""
+    from .identity import note_published_sightings
+    from .publishing import published
+
+    if published(home):
+        note_published_sightings(home)
+
+
+STEPS: tuple[Callable[[Home], None], ...] = (
+    _drop_parsed_dbt_project,
+    _note_when_events_occurred,
+)

@@ -45,6 +45,10 @@ def apply_labels(connection: DuckDBPyConnection, labels: Mapping[int, Label]) ->
         update event_occurrences set role = events.role
         from main.events where events.event_id = event_occurrences.event_id;
 
+        create or replace table main.unplaced_labels as
+        from labels anti join state.events using (event_id)
+        where coalesce(label, note, role) is not null order by event_id;
+
         drop table labels
         """
     )

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from cdlda_pipeline.cli.main import main
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.labels import change_label
 from cdlda_pipeline.store.tables import read_table
@@ -78,3 +79,37 @@ def test_an_occurrence_across_the_windows_edge_is_counted_once(home, tmp_path):
     refit(home, logs, "window.days=2")
     spans = incidents(home)[["start", "end"]].map(lambda time: f"{time:%d %H:%M}")
     assert spans.to_numpy().tolist() == [["02 23:40", "03 00:20"], ["04 10:00", "04 10:20"]]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ["templates.masks=['hot|stalled|light']"],
+        ["templates.masks=[': .*']", "templates.masks="],
+        ["templates.mute=['%FAN']"],
+        ["rounding=5min", "templates.masks=['Sensor|Fan']"],
+    ],
+    ids=["a new mask", "a mask taken back", "half of it muted", "one after another"],
+)
+def test_ids_and_labels_follow_their_events_through_a_change_of_setting(home, tmp_path, changes):
+    logs = write_days(tmp_path / "logs")
+    refit(home, logs)
+    before = ids_by_source(home)
+    change_label(home, before["edge2"], label="Hot room")
+    for change in changes:
+        refit(home, logs, change)
+        assert ids_by_source(home) == before
+    assert "Hot room" in set(read_table(home, "events")["label"])
+    assert read_table(home, "unplaced_labels").empty
+
+
+def test_a_label_without_its_event_is_kept_and_shown(home, tmp_path, capsys):
+    logs = write_days(tmp_path / "logs")
+    refit(home, logs)
+    heat = ids_by_source(home)["edge2"]
+    change_label(home, heat, label="Hot room")
+    refit(home, logs, "templates.mute=['%ENV', '%FAN']")
+    unplaced = read_table(home, "unplaced_labels")[["event_id", "label"]]
+    assert unplaced.to_numpy().tolist() == [[heat, "Hot room"]]
+    assert main(["status", "--home", str(home.path)]) == 0
+    assert "Unplaced label: Hot room" in capsys.readouterr().out
