@@ -54,6 +54,7 @@ _VARIABLES = (
     (rf"([\[(]|\w=) {VAR}", _KEEP),  # padding
     (rf"{VAR} ([\])])", rf"{VARIABLE}\1"),
     (rf"(= ?)(?:null\b|\(null\)|\w+\{{{VAR}\}}|\[{VAR}\]|<>)", _KEEP),
+    (rf"{VAR} \w+[/\\][\w-]+\.\w+", VARIABLE),  # the rest of a path with a blank
     (rf"<?{VAR} {UNIT}($|[^\w=])", rf"{VARIABLE}\1"),
     (rf"(?:\bu)?'{VAR}'|\"{VAR}\"|<{VAR}>|\B\.\.?{VAR}|::ffff:{VAR}", VARIABLE),
     (rf"{VAR}(?: [a-f]{{2}})+(?: {VAR}|$)|{VAR}(?: [a-f]{{2}})* [a-f]$", VARIABLE),  # a hex dump

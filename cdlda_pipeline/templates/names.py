@@ -8,19 +8,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .groups import any_in_group, count_distinct, group_by, hashed
-from .roles import FEW, Roles, find_roles
+from .roles import FEW, Roles
 from .vocabulary import BOND, PLACE, PREPOSITION
 from .words import Words
 
 
-def learn_names(shapes: pa.Array, templates: pa.Array) -> pa.Array:
-    """The words that stand as values in a shape and are gone from its template."""
-    encoded = templates.dictionary_encode()
-    words, kept = Words.split(shapes), Words.split(encoded.dictionary)
-    roles = find_roles(words, shapes[:0])
+def learn_names(words: Words, roles: Roles, kept: Words, rows: np.ndarray) -> pa.Array:
+    """The words that stand as values in a shape and are gone from its template.
+
+    `kept` holds the templates, and `rows` the number of each shape's.
+    """
     at = np.flatnonzero(roles.is_value & roles.is_free)
     respelled = pc.index_in(kept.spellings, words.spellings).fill_null(0).to_numpy()
-    pairs = hashed(encoded.indices.to_numpy()[words.shape[at]], words.word[at])
+    pairs = hashed(rows[words.shape[at]], words.word[at])
     is_gone = ~np.isin(pairs, hashed(kept.shape, respelled[kept.word]))
     return words.spellings.take(np.unique(words.word[at[is_gone]]))
 
@@ -28,7 +28,8 @@ def learn_names(shapes: pa.Array, templates: pa.Array) -> pa.Array:
 def evident_names(words: Words, roles: Roles, masked: np.ndarray) -> np.ndarray:
     """The words that are names by their place in the sentence, or by the rest of the log."""
     is_variable = words.is_variable | masked
-    found = _is_place(words, roles) | (roles.is_known & (roles.is_slot | roles.is_compound))
+    is_distinctive = roles.is_compound & ~words.spelled(r"\.")  # a dotted word may be a logger
+    found = _is_place(words, roles) | (roles.is_known & (roles.is_slot | is_distinctive))
     found |= _varies_in_other_sentences(words, roles, is_variable)
     found |= _shares_stem(words, roles, masked)
     return found & roles.is_free & (words.total(words.is_literal & ~found) >= FEW)

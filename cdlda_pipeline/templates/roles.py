@@ -29,6 +29,7 @@ from .words import Words, matches
 
 # How many different values must be seen in one place to make it a variable.
 FEW, SEVERAL, MANY, COUNTLESS = 2, 4, 12, 50
+_SHORT_WORDS = 3  # "reading from cache" says too little to take its last word for a name
 _HEAD_WORDS = 5  # a program, its process id, a mnemonic and the like come within so many
 
 
@@ -75,11 +76,13 @@ def find_roles(words: Words, names: pa.Array) -> Roles:
     is_value = is_quoted | is_endpoint | is_known | _looks_like_name(words)
     is_agent = is_noun & words.follows(words.spelled("^by$"))  # closed by peer
     is_placed = is_assigned | (is_named & ~is_agent) | (is_slot & ~is_noun)
+    is_placed &= ~is_object | (words.total(words.is_literal) > _SHORT_WORDS)
     is_placed &= ~is_verb & ~_begins_title(words)
     is_value = is_plain & (is_value | is_placed)
 
     is_symbol = words.spelled(r"^[A-Z_]{2,}$|[a-z][A-Z]|_") & ~is_assigned
-    is_wording = is_key | is_symbol | (_opens_sentence(words) & ~words.spelled(":<"))
+    is_label = words.before_gap("^ $") & words.precedes(words.is_variable) & ~is_compound
+    is_wording = is_key | is_symbol | is_label | (_opens_sentence(words) & ~words.spelled(":<"))
     kinds = [is_value, is_described | is_verb, is_wording]
     needs = np.select(kinds, [FEW, COUNTLESS, MANY], SEVERAL).astype(np.int8)
     is_role = may_be_role & ~is_fixed & ~is_described & ~is_key
