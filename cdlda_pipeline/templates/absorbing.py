@@ -11,21 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .roles import Roles
+from .roles import MAX_PHRASE_WORDS, Roles
 from .vocabulary import VARIABLE
 from .words import Words
 
 # This step loops in Python. These limits hold it to a few seconds on a log of free text.
 MAX_TEMPLATES, MAX_WORDS = 20_000, 100
-_MAX_VALUE_TOKENS, _MAX_PHRASE_WORDS = 16, 4
+_MAX_VALUE_TOKENS = 16  # words and marks, enough for a name with its address and port
 _CLOSERS = {"(": ")", "[": "]", "<": ">", "{": "}"}
-_NEVER = MAX_WORDS + 1
+_NEVER = MAX_WORDS + 1  # more words of context than any template has
 
 
 class _Kind(IntEnum):
     MARK = 0  # one character of punctuation
     VARIABLE = 1
-    NAME = 2  # by its looks, or by the rest of the log
+    NAME = 2  # by its looks, its place or the rest of the log
     PLAIN = 3
     WORDING = 4  # a sentence's first word, or a SYMBOL
     VERB = 5
@@ -59,10 +59,8 @@ def join_general(words: Words, roles: Roles) -> np.ndarray:
     ranks = {number: rank for rank, number in enumerate(order)}
     joined, root = np.arange(len(literals)), _Node()
     for number in order:
-        fitting = [
-            general for general, needed in _fitting(root, templates[number])
-            if literals[general] >= needed
-        ]  # fmt: skip
+        found = _fitting(root, templates[number])
+        fitting = [general for general, needed in found if literals[general] >= needed]
         if fitting:
             joined[number] = joined[min(fitting, key=ranks.__getitem__)]
         node = root
@@ -81,10 +79,12 @@ def _chosen(words: Words) -> np.ndarray:
 
 
 def _tokenise(words: Words, roles: Roles, chosen: np.ndarray) -> dict[int, list[_Token]]:
+    is_introduced = roles.is_slot & (roles.places.is_named | roles.places.is_object)
+    is_name = roles.is_known | (roles.is_value & (roles.is_compound | is_introduced))
     flags = {
         _Kind.VARIABLE: words.is_variable,
         _Kind.FIXED: ~roles.may_yield,
-        _Kind.NAME: roles.is_known | (roles.is_compound & (roles.is_value | ~roles.is_open)),
+        _Kind.NAME: is_name | (roles.is_compound & roles.is_state),
         _Kind.PLAIN: roles.may_be_name & ~roles.is_verb,
         _Kind.VERB: roles.is_verb,
     }
@@ -159,7 +159,7 @@ def _context(tokens: list[_Token], start: int, end: int) -> int:
     doubtful = [token for token in value if token.kind > _Kind.NAME]
     if not doubtful:
         return _CONTEXT_WORDS[_Kind.NAME]
-    if len(doubtful) > _MAX_PHRASE_WORDS:
+    if len(doubtful) > MAX_PHRASE_WORDS:
         return _NEVER
     has_verb = any(token.kind == _Kind.VERB for token in doubtful)
     if is_enclosed and not (has_verb and before == "("):

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .groups import any_in_group, count_distinct, group_by, hashed
-from .roles import COUNTLESS, FEW, MANY, SEVERAL, Roles
+from .roles import COUNTLESS, FEW, MANY, MAX_PHRASE_WORDS, SEVERAL, Roles
 from .words import Words
 
-_ROUNDS = 3
-_MAX_PHRASE_WORDS = 4
+_ROUNDS = 3  # masking one place can make shapes agree in all but another
 
 
 def varying_words(words: Words, roles: Roles) -> np.ndarray:
@@ -95,7 +94,7 @@ def varying_phrases(words: Words, roles: Roles) -> np.ndarray:
     is_value = roles.is_value[at] & (values >= SEVERAL - 1)
     is_varying = any_in_group(places, lengths > 1) & (is_value | (values > SEVERAL))
     found = np.zeros_like(roles.is_open)
-    for offset in range(_MAX_PHRASE_WORDS):
+    for offset in range(MAX_PHRASE_WORDS):
         found[at[is_varying & (lengths > offset)] + offset] = True
     return found
 
@@ -106,11 +105,11 @@ def _phrases(words: Words, roles: Roles) -> tuple[np.ndarray, np.ndarray]:
     may_start = roles.is_open & (roles.needs < MANY) & ~words.after_gap(": ")
     may_go_on = roles.is_open & words.after_gap("^ $")
     runs = [np.flatnonzero(may_start)]
-    for length in range(1, _MAX_PHRASE_WORDS):
+    for length in range(1, MAX_PHRASE_WORDS):
         runs.append(runs[-1][may_go_on[runs[-1] + length]])
     runs[0] = np.flatnonzero(may_start | words.is_variable)
     at = np.concatenate(runs)
-    lengths = np.repeat(np.arange(1, _MAX_PHRASE_WORDS + 1), [len(run) for run in runs])
+    lengths = np.repeat(np.arange(1, MAX_PHRASE_WORDS + 1), [len(run) for run in runs])
     # Free wording at the end of a text is a reason, not a name.
     is_enclosed = words.spelled(".")[at + lengths] | roles.is_value[at] | (words.word[at] == 0)
     keep = is_enclosed & (literals[at] - lengths * words.is_literal[at] >= 3)

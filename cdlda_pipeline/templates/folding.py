@@ -57,7 +57,8 @@ _VARIABLES = (
     (rf"{VAR} \w+[/\\][\w-]+\.\w+", VARIABLE),  # the rest of a path with a blank
     (rf"<?{VAR} {UNIT}($|[^\w=])", rf"{VARIABLE}\1"),
     (rf"(?:\bu)?'{VAR}'|\"{VAR}\"|<{VAR}>|\B\.\.?{VAR}|::ffff:{VAR}", VARIABLE),
-    (rf"{VAR}(?: [a-f]{{2}})+(?: {VAR}|$)|{VAR}(?: [a-f]{{2}})* [a-f]$", VARIABLE),  # a hex dump
+    (rf"{VAR}(?:(?: [a-f]{{2}})+ {VAR})+", VARIABLE),  # a hex dump, and then its end
+    (rf"{VAR}(?: [a-f]{{2}})* [a-f]{{1,2}}$", VARIABLE),
     (rf"{VAR}(?: ?\({VAR}\)| \(\)|(?:\.? )?\[{VAR}\]| \*\*+|(?: -){{2,}})+|\*\*+ {VAR}", VARIABLE),
     (rf"([Ii]nterface {VAR}) \([^()]*\)(, changed)", r"\1\2"),  # its description
     (rf"{VAR}(?:(?:[ ,:/-]+|>| ?-+> ?){VAR})+", VARIABLE),

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from .groups import any_in_group, count_distinct, group_by, hashed
 from .roles import FEW, Roles
-from .vocabulary import BOND, PLACE, PREPOSITION
+from .vocabulary import PLACE
 from .words import Words
 
 
@@ -37,14 +37,12 @@ def evident_names(words: Words, roles: Roles, masked: np.ndarray) -> np.ndarray:
 
 def _is_place(words: Words, roles: Roles) -> np.ndarray:
     """As in "peer core-east is", "adjacency to oslo on" and "neighbor <*>(oslo)"."""
-    is_noun = words.spelled(f"(?i)^{PLACE}$")
-    is_named = words.follows(is_noun) & roles.is_slot
+    after_noun = words.after_word(PLACE)
     has_address = words.before_gap(r"^ ?[(\[]$") & words.precedes(words.is_variable)
-    is_bonded = words.follows(words.spelled(f"(?i)^{BOND}$"), distance=2) & roles.is_slot
-    is_bonded &= words.follows(words.spelled("^(?:to|with)$"))
-    is_address = words.is_variable & words.follows(is_noun | words.spelled(f"^{PREPOSITION}$"))
+    is_named = after_noun & (roles.is_compound | has_address)
+    is_address = words.is_variable & (after_noun | roles.places.is_object)
     is_attached = words.follows(is_address) & words.after_gap(r"^\($") & words.before_gap(r"^\)")
-    return (is_named & (roles.is_compound | has_address)) | is_bonded | is_attached
+    return ((is_named | roles.places.is_bonded) & roles.is_slot) | is_attached
 
 
 def _varies_in_other_sentences(words: Words, roles: Roles, is_variable: np.ndarray) -> np.ndarray:
@@ -52,7 +50,7 @@ def _varies_in_other_sentences(words: Words, roles: Roles, is_variable: np.ndarr
     following = np.where(words.precedes(roles.is_state), -1, np.roll(words.word, -1))
     around = np.where(words.after_gap("^=$"), 0, hashed(words.previous(2), following))
     places = group_by(words.first, words.previous(), words.gap, around)
-    return roles.is_slot & ~roles.is_tag & any_in_group(places, is_variable)
+    return roles.is_slot & ~roles.places.is_tag & any_in_group(places, is_variable)
 
 
 def _shares_stem(words: Words, roles: Roles, masked: np.ndarray) -> np.ndarray:

@@ -97,6 +97,10 @@ class Words:
         """Whether the pattern occurs in each word."""
         return matches(self.spellings, pattern)[self.word]
 
+    def is_among(self, spellings: pa.Array) -> np.ndarray:
+        """Whether each word is one of these."""
+        return pc.is_in(self.spellings, spellings).to_numpy(zero_copy_only=False)[self.word]
+
     def after_gap(self, pattern: str) -> np.ndarray:
         """Whether the pattern occurs in the gap before each word."""
         return matches(self.gaps, pattern)[self.gap]
@@ -109,9 +113,13 @@ class Words:
         """Whether the word so far before each word, in the same shape, is flagged."""
         return np.roll(flags, distance) & (self.position >= distance)
 
-    def precedes(self, flags: np.ndarray) -> np.ndarray:
-        """Whether the next word is flagged. A shape's last word precedes its empty end."""
-        return np.roll(flags, -1)
+    def after_word(self, pattern: str, distance: int = 1) -> np.ndarray:
+        """Whether the pattern is, in any case, the whole word so far before each word."""
+        return self.follows(self.spelled(f"(?i)^(?:{pattern})$"), distance)
+
+    def precedes(self, flags: np.ndarray, distance: int = 1) -> np.ndarray:
+        """Whether the word so far after each word, up to its shape's empty end, is flagged."""
+        return np.roll(flags & (self.position >= distance), -distance)
 
     def previous(self, distance: int = 1) -> np.ndarray:
         """The word so far before each word, and -1 where its shape has none."""

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from cdlda_pipeline.templates import absorbing
 from tests.templates.test_catalog import templates_of
 
 PORTS = ["swp3", "eth0.100", "ge-0/0/1", "Gi0/1", "wan", "br-lan", "mgmt", "Bundle-Ether4"]
@@ -16,6 +17,7 @@ ABOUT_DEVICES = [
     "bird: peer_{}: State changed to up",
     "lldpd[7]: neighbor {} was removed",
     "ldpd[7]: session with {} is down",
+    "isis[7]: state change: adjacency to {} is down",
     "%CDP-4-DUPLEX_MISMATCH: mismatch found on Gi0/1, with {} (Gi0/2)",
     "probe[7]: no answer from {} for 3 s",
     "%%01LLDP/4/CHANGE(t):The neighbor changed. (Port=GE0/1, SysName={})",
@@ -65,6 +67,7 @@ def test_a_sentence_that_is_seen_once_loses_its_name(rare, others):
         ["no data from [rack7] at all", "no data from [Admin Nodes] at all"],
         ["auth failed: host=10.0.0.1 port=2", "auth failed: host=[local] port=2"],
         ["mail from=<a@b.org>, size=1, to=x1", "mail from=<>, size=1, to=root"],
+        ["listening on interface eth0, 10.0.0.1", "listening on interface lo, 10.0.0.2"],
         ["Invalid user !root from 10.0.0.1", "Invalid user  from 10.0.0.1"],
         ["job 7 of anna ran on atlas in queue long", "job 8 of u2 ran on n3 in queue q4"],
         ["cron[1]: (root) CMD (cd / && stop --all)", "cron[2]: (anna) CMD (backup)"],
@@ -92,7 +95,7 @@ def test_values_of_any_length_give_one_template(texts):
         ("sent to 10.0.0.1: code 6 ({}) subcode 2", ["Cease", "Update", "Capability", "7"]),
         ("%PM-4-ERR_DISABLE: {} error detected on Gi0/1", ["udld", "bpduguard", "dot1x"]),
         ("d[1]: failed to {} on eth0", ["bind", "listen", "send"]),
-        ("d[1]: no memory for {} 7", ["job", "task"]),
+        ("d[1]: no memory for {} 7", ["job", "task", "step", "thread"]),
         ("Disconnected from {}10.0.0.1 port 7", ["", "user anna ", "invalid user anna "]),
         ("Connection closed by 10.0.0.1{}", ["", " [preauth]", " on request"]),
         ("auth failure; uid=0 rhost=10.0.0.1{}", ["", " user=anna"]),
@@ -109,3 +112,11 @@ def test_values_of_any_length_give_one_template(texts):
 def test_states_reasons_and_other_sentences_stay_apart(sentence, wordings):
     templates = templates_of([sentence.format(wording) for wording in wordings])
     assert len(set(templates)) == len(wordings), templates
+
+
+def test_past_the_limit_only_the_shortest_templates_join_others(monkeypatch):
+    short, long = "now synced to {}, stratum 2", "the clock has been synced to {}, stratum 2"
+    texts = [form.format(peer) for form in (short, long) for peer in ("10.0.0.1", "Atomic Clock")]
+    assert len(set(templates_of(texts))) == 2
+    monkeypatch.setattr(absorbing, "MAX_TEMPLATES", 2)
+    assert len(set(templates_of(texts))) == 3
