@@ -7,6 +7,7 @@ none: "from <*>" takes in "from LOCAL(<*>)" and "from oslo (<*>)", but not "from
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -134,14 +135,13 @@ def _fitting(root: _Node, tokens: list[_Token]) -> Iterator[tuple[int, int]]:
 
 
 def _value_ends(tokens: list[_Token], start: int) -> Iterator[int]:
-    """Where a value from `start` could end: outside brackets, and before any state or clause."""
+    """Where a value from `start` could end: outside brackets, and before any state or field."""
     awaited: list[str] = []
     for end in range(start, min(start + _MAX_VALUE_TOKENS, len(tokens))):
         if not awaited:
             yield end
         text, kind, _ = tokens[end]
-        ends_clause = text in ("=", ";") or (text == ":" and tokens[end + 1].is_spaced)
-        if kind == _Kind.FIXED or ends_clause:
+        if kind == _Kind.FIXED or text in ("=", ";"):
             return
         if text in _CLOSERS:
             awaited.append(_CLOSERS[text])
@@ -156,22 +156,33 @@ def _context(tokens: list[_Token], start: int, end: int) -> int:
     if all(token.kind == _Kind.MARK for token in value):
         is_blank = is_enclosed or before == "=" or [token.text for token in value] in (["/"], ["-"])
         return _CONTEXT_WORDS[_Kind.PLAIN] if is_blank else _NEVER
+    if any(one.text == ":" and other.is_spaced for one, other in pairwise(tokens[start : end + 1])):
+        # Level one masks the last colon of "22:11:", like an IPv6 address, but not of "50022:11:".
+        is_bare = all(token.kind <= _Kind.VARIABLE for token in value)
+        return _CONTEXT_WORDS[_Kind.PLAIN] if is_bare else _NEVER
     doubtful = [token for token in value if token.kind > _Kind.NAME]
     if not doubtful:
         return _CONTEXT_WORDS[_Kind.NAME]
+    return _phrase_context(value, doubtful, before, tokens[end].text)
+
+
+def _phrase_context(value: list[_Token], doubtful: list[_Token], before: str, after: str) -> int:
+    """The same for a value with `doubtful` words, which could be wording."""
     if len(doubtful) > MAX_PHRASE_WORDS:
         return _NEVER
     has_verb = any(token.kind == _Kind.VERB for token in doubtful)
-    if is_enclosed and not (has_verb and before == "("):
+    if _CLOSERS.get(before) == after and not (has_verb and before == "("):
         return _CONTEXT_WORDS[_Kind.PLAIN]
     if has_verb:
         return _NEVER
     if len(doubtful) == 1 and _is_one_piece(value):
         has_variable = any(token.kind == _Kind.VARIABLE for token in value)
         return _CONTEXT_WORDS[_Kind.PLAIN if has_variable else doubtful[0].kind]
-    is_title = all(token.text[0].isupper() for token in doubtful) and tokens[end].text != ""
+    if all("-" in token.text for token in doubtful) and not any(t.is_spaced for t in value[1:]):
+        return _CONTEXT_WORDS[_Kind.WORDING]  # a list such as "ssh-rsa,ssh-dss"
+    is_title = all(token.text[0].isupper() for token in doubtful) and after != ""
     is_title &= value[0].kind > _Kind.VARIABLE and _is_one_piece(value[value.index(doubtful[-1]) :])
-    is_field = before == "=" and (value[0].kind > _Kind.VARIABLE or tokens[end].text == ";")
+    is_field = before == "=" and (value[0].kind > _Kind.VARIABLE or after == ";")
     return _CONTEXT_WORDS[_Kind.WORDING] if is_title or is_field else _NEVER
 
 

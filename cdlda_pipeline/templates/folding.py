@@ -10,6 +10,7 @@ from .vocabulary import (
     COMMAND_FIELD,
     DISRUPTIVE,
     FREE_TEXT_FIELD,
+    METHOD,
     QUOTED,
     SQL,
     UNIT,
@@ -28,7 +29,7 @@ _COMMAND = rf"\b{COMMAND_FIELD}(?:=|:| = )"
 # Fields whose value a person has typed. The rules apply in this order.
 _FIELDS = (
     (r'\\"([^"\s]*?)\\?"', r"'\1'"),  # a quoted name inside a quoted text
-    (rf"([Ii](?:nvalid|llegal) user )(?:.*? )?(from {VAR})", rf"\1{VARIABLE} \2"),
+    (rf"([Ii](?:nvalid|llegal) user )(?:.*? )?(from {VAR}|{VAR} port)", rf"\1{VARIABLE} \2"),
     (r"([Ii](?:nvalid|llegal) user )(\[)", rf"\1{VARIABLE} \2"),
     (rf"([\[(]{USER_FIELD}: )[^\s\])]*", _KEEP),
     (rf"\b({USER_FIELD}(?:=| = ))[\w.$-]*\w", _KEEP),
@@ -41,10 +42,12 @@ _FIELDS = (
     (r"(\bexecute )[^ :]+: .+", _KEEP),
     (rf"(?i)((?:^|[:=] ?)){SQL}\b.*", _KEEP),
     (rf"(?i)\"{SQL}\b[^\"]*\"|'{SQL}\b[^']*'", VARIABLE),
-    (rf"({_COMMAND} ?|\b{COMMAND_FIELD} )(['\"]?{DISRUPTIVE}\b)", rf"\1{_SPARED}\2"),
+    (rf"({_COMMAND} ?|\b{COMMAND_FIELD} |executed the )(['\"]?{DISRUPTIVE}\b)", rf"\1{_SPARED}\2"),
     (rf"({_SPARED}['\"]{DISRUPTIVE}) [^'\"]+", rf"\1 {VARIABLE}"),
     (rf"({_SPARED}{DISRUPTIVE}) [^=]+$", rf"\1 {VARIABLE}"),
     (rf"({_COMMAND} ?|\b{COMMAND_FIELD} ){QUOTED}", _KEEP),
+    (rf"(executed the ){QUOTED}( command)", _KEEP_BOTH),
+    (rf"({METHOD} )[/*] {VAR}", _KEEP),
     (r"(; COMMAND=).+", _KEEP),
     (rf"(\b{COMMAND_FIELD}=|(?:logged|[Ee]xecuted) {COMMAND_FIELD}: ?)[^=,;(){_SPARED}]+$", _KEEP),
     (_SPARED, ""),

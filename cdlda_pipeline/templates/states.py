@@ -31,15 +31,14 @@ def find_states(words: Words, places: Places) -> tuple[np.ndarray, np.ndarray]:
     def holds(among: pa.Array, state: str) -> np.ndarray:
         return matches(among, rf"\b{state}\b")[words.word]
 
-    is_joined, is_role = words.spelled(r"\w[_-]\w"), ~holds(other_parts, STATE)
+    is_joined, is_role = words.spelled(r"\w[_.-]\w"), ~holds(other_parts, STATE)
     is_set_off = (opens_aside(words) & words.before_gap(r"^\)")) | places.is_named
     is_placed = places.is_named | places.is_object | places.is_tag
     is_name = (is_set_off & is_joined) | words.spelled(r"\w\.\w+/\w") | places.is_endpoint
     is_name = is_role & (is_name | is_introduced(words, USER_FIELD))
-    is_name |= is_introduced(words, CONFIGURED) & words.spelled("[_-]")
+    is_name |= is_introduced(words, CONFIGURED) & words.spelled("[_-]|^[\"']")
     is_name |= places.is_bonded & is_joined
-    is_host = words.spelled(r"^[a-z]+(?:-[a-z]+)+\.[a-z.]+$")
-    is_name |= (is_placed | places.is_assigned) & is_host
+    is_name |= words.spelled(r"^[a-z]+(?:-[a-z]+)+\.[a-z.]+$")  # a host, whatever its domain
     is_colour = holds(parts, COLOUR) & ~is_introduced(words, f"{CONFIGURED}|instance")
     is_state = (is_colour & ~places.is_bonded) | (holds(parts, STATE) & ~is_name)
     is_placed &= ~words.spelled("^(?:in|out)$") & ~words.after_word("to") & ~places.is_tag

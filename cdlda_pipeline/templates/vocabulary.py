@@ -35,7 +35,9 @@ STATE = _any_of("""
 NAME_PART = _any_of("primary secondary backup master slave standby in out inside outside")
 COLOUR = _any_of("green yellow amber red")
 # An operator names what follows these words, often with a colour or a state in it: OUTSIDE_IN.
-CONFIGURED = _any_of(r"vrf(?:[_-]?name)? vpn-?(?:name|instance) list acl route-map ssid")
+CONFIGURED = _any_of(r"""
+    vrf(?:[_-]?name)? vpn-?(?:name|instance) list acl route-map ssid (?:policy|rule)[_-]?name
+""")
 PROTOCOL = _any_of("tcp udp icmp sctp gre esp")
 METHOD = r"\b(?:GET|HEAD|POST|PUT|PATCH|OPTIONS)\b"
 # A verb's form suggests a state that the list above lacks.
@@ -46,7 +48,7 @@ DESCRIBING = _any_of(r"""
     msg message err error errno diag alarm (?:sub)?code
 """)
 # So does the value of these fields.
-KIND_FIELD = _any_of("stat role type subtype op operation")
+KIND_FIELD = _any_of(r"stat role \w*type op operation (?:alert|alarm|event|trap)_?name")
 # The word before these says what went wrong: "udld error".
 TROUBLE = _any_of("errors? failures? faults? alarms? violations? timeouts? mismatch exceptions?")
 # A sentence with one of these has states after its "from" and "to".
