@@ -14,7 +14,7 @@ from cdlda_pipeline.store.publishing import published
 from cdlda_pipeline.store.reading import files_present
 
 from .instance import fail_abandoned_runs
-from .jobs import days_job, everything_job, plan_runs, read_files_job, window_job, without_reading
+from .jobs import days_job, everything_job, plan_runs, read_files_job, window_job
 from .partitions import is_busy, register_days
 
 # A live log grows all the time. Without a limit, the model would be refitted without a pause.
@@ -95,7 +95,7 @@ def _for_touched_days(
                 run_key=_key(days, run, wanted, before),
                 job_name=run.job,
                 tags=run.tags,
-                run_config=without_reading(days.home),
+                run_config=run.config(days.home),
             )
             for run in runs
         ]

@@ -1,6 +1,7 @@
 """The data-quality checks, each on the asset that it guards. `quality` does the work."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from datetime import date
 from functools import partial
 
@@ -22,7 +23,7 @@ from .window import episode_corpus, event_occurrences, selected_model, template_
 def _asset_check(
     asset: dg.AssetsDefinition,
     check: Check,
-    profile: Callable[[dg.AssetCheckExecutionContext, Pipeline], pd.DataFrame],
+    profile: Callable[[Pipeline, Sequence[date]], pd.DataFrame],
 ) -> dg.AssetChecksDefinition:
     @dg.asset_check(
         asset=asset.key, name=check.name, description=check.promise, blocking=check.blocking
@@ -30,12 +31,14 @@ def _asset_check(
     def run(
         context: dg.AssetCheckExecutionContext, pipeline: dg.ResourceParam[Pipeline]
     ) -> dg.AssetCheckResult:
-        home, name = pipeline.home, asset.key.to_user_string()
+        home, days, name = pipeline.home, pipeline.days, asset.key.to_user_string()
+        for_days = context.has_partition_key or context.has_partition_key_range
+        dates = [*pipeline.more_days, *days_of(context)] if for_days else days.held()
+        dates = sorted(days.pieces.keys() & dates)
         memory = home.checks_path / "verdicts" / f"{name}.{check.name}.json"
-        verdict = validate_once(check, profile(context, pipeline), memory)
-        record_check(
-            home, CheckRecord(name, check.name, check.blocking, verdict.passed, verdict.detail)
-        )
+        verdict = validate_once(check, profile(pipeline, dates), memory)
+        record = CheckRecord(name, check.name, check.blocking, **asdict(verdict))
+        record_check(home, record, unchecked=set(days.pieces) - set(dates))
         return dg.AssetCheckResult(
             passed=verdict.passed,
             severity=dg.AssetCheckSeverity.ERROR if check.blocking else dg.AssetCheckSeverity.WARN,
@@ -50,19 +53,13 @@ def _on_days(
     check: Check,
     profile: Callable[[Days, Sequence[date]], pd.DataFrame],
 ) -> dg.AssetChecksDefinition:
-    def of_the_run(context: dg.AssetCheckExecutionContext, pipeline: Pipeline) -> pd.DataFrame:
-        days = pipeline.days
-        for_days = context.has_partition_key or context.has_partition_key_range
-        dates = days_of(context) if for_days else days.held()
-        return profile(days, [day for day in dates if day in days.pieces])
-
-    return _asset_check(asset, check, of_the_run)
+    return _asset_check(asset, check, lambda pipeline, dates: profile(pipeline.days, dates))
 
 
 def _on_window(
     asset: dg.AssetsDefinition, check: Check, profile: Callable[[Window], pd.DataFrame]
 ) -> dg.AssetChecksDefinition:
-    return _asset_check(asset, check, lambda _, pipeline: profile(pipeline.window))
+    return _asset_check(asset, check, lambda pipeline, _: profile(pipeline.window))
 
 
 CHECKS = (

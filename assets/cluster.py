@@ -5,7 +5,10 @@ The two addresses hold passwords, so Dagster is only ever given the names of the
 
 import os
 import re
+from collections.abc import Iterator
+from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 import dagster as dg
 
@@ -45,11 +48,33 @@ def executor(home: Home) -> dg.ExecutorDefinition:
     """One process, in which imports and the window's counts are paid for once; or Celery."""
     if not is_cluster(home):
         return dg.in_process_executor
-    from dagster_celery import celery_executor
+    celery_executor = import_module("dagster_celery").celery_executor  # of the extra `cluster`
 
-    return celery_executor.configured(
-        {"broker": {"env": BROKER_URL}, "backend": {"env": BROKER_URL}}, name="celery"
+    @dg.executor(
+        name="celery",
+        config_schema=celery_executor.config_schema,
+        requirements=dg.multiple_process_executor_requirements(),
     )
+    def controlled(context: dg.InitExecutorContext) -> dg.Executor:
+        return _Controlling(home, celery_executor.executor_creation_fn(context))
+
+    addresses = {"broker": {"env": BROKER_URL}, "backend": {"env": BROKER_URL}}
+    return controlled.configured(addresses, name="celery")
+
+
+class _Controlling(dg.Executor):
+    """Celery's executor under the home's `running` lock, which tells a live run from a dead one."""
+
+    def __init__(self, home: Home, celery: Any) -> None:
+        self._home, self._celery, self.app_args = home, celery, celery.app_args
+
+    @property
+    def retries(self) -> Any:
+        return self._celery.retries
+
+    def execute(self, plan_context: Any, execution_plan: Any) -> Iterator[dg.DagsterEvent]:
+        with self._home.lock("running", shared=True):
+            yield from self._celery.execute(plan_context, execution_plan)
 
 
 def work(home: Home, name: str | None) -> None:

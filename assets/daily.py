@@ -1,14 +1,15 @@
 """The assets that have a partition per day. A range of days is one step of one run."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
 import dagster as dg
 import pyarrow.parquet as pq
 
-from cdlda_pipeline.kernels import in_pairs
 from cdlda_pipeline.stages import day_stages
+from cdlda_pipeline.stages.days import build_days
 from cdlda_pipeline.stages.stage import Stage
 from cdlda_pipeline.store.outputs import Output, code_version, fingerprint
 from cdlda_pipeline.store.progress import task
@@ -16,6 +17,8 @@ from cdlda_pipeline.store.progress import task
 from .metadata import PREVIEW_ROWS, column_schema, describe
 from .partitions import DAYS, days_of
 from .resources import Pipeline
+
+MOST_PREVIEWS = 31  # a run's latest days; a preview costs about as much as a small day's stage
 
 _daily_asset = partial(
     dg.asset,
@@ -46,19 +49,18 @@ def _raw_asset(name: str, kind: str, description: str) -> dg.AssetsDefinition:
         context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
     ) -> dg.MaterializeResult:
         pipeline.read_inputs()
-        digests = []
-        for day in days_of(context):
-            pieces = [piece for piece in pipeline.days.pieces.get(day, ()) if piece.kind == kind]
-            digests += [piece.digest for piece in pieces]
-            metadata: dict[str, Any] = {"dagster/row_count": 0}
-            if pieces:
+        days = pipeline.days
+
+        def summary(day: date, with_preview: bool) -> tuple[str, dict[str, Any]]:
+            pieces = [piece for piece in days.pieces.get(day, ()) if piece.kind == kind]
+            metadata = {"dagster/row_count": sum(p.rows for p in pieces), "files": len(pieces)}
+            if pieces and with_preview:
                 columns = ["timestamp", "source", "text"]
-                head = next(
-                    pq.ParquetFile(pieces[0].path).iter_batches(PREVIEW_ROWS, None, columns)
-                )
-                metadata = describe(head.to_pandas(), sum(piece.rows for piece in pieces))
-            context.add_asset_metadata({**metadata, "files": len(pieces)}, partition_key=str(day))
-        return dg.MaterializeResult(data_version=dg.DataVersion(fingerprint(digests)))
+                head = pq.ParquetFile(pieces[0].path).iter_batches(PREVIEW_ROWS, None, columns)
+                metadata = describe(next(head).to_pandas()) | metadata
+            return fingerprint([piece.digest for piece in pieces]), metadata
+
+        return _report_days(context, pipeline, _RAW_CODE, summary)
 
     return raw
 
@@ -130,34 +132,62 @@ def _each_day(
     context: dg.AssetExecutionContext,
     pipeline: Pipeline,
     stage: Stage,
-    summary: Callable[[Output], Mapping[str, Any]],
+    describe_output: Callable[[Output], Mapping[str, Any]],
 ) -> dg.MaterializeResult:
-    days, versions = days_of(context), []
-    outputs = {day: pipeline.days.output(stage, day) for day in days if day in pipeline.days.pieces}
+    dates = [day for day in [*pipeline.more_days, *days_of(context)] if day in pipeline.days.pieces]
+    outputs = {day: pipeline.days.output(stage, day) for day in dates}
     reused = {day: output.exists for day, output in outputs.items()}
-    with task(stage.name, len(outputs)) as advance:
-        for _ in in_pairs(Output.build, outputs.values()):
+    build_days(pipeline.days, stage, dates)
+
+    def summary(day: date, with_preview: bool) -> tuple[str, dict[str, Any]]:
+        if not (output := outputs.get(day)):
+            return fingerprint(), {"dagster/row_count": 0}
+        described = describe_output(output) if with_preview else {}
+        return output.version, {"reused": reused[day], "version": output.version, **described}
+
+    return _report_days(context, pipeline, stage.code_version, summary)
+
+
+def _report_days(
+    context: dg.AssetExecutionContext,
+    pipeline: Pipeline,
+    code: str,
+    summary: Callable[[date, bool], tuple[str, dict[str, Any]]],
+) -> dg.MaterializeResult:
+    """Record each day with the version and metadata that `summary` gives."""
+    name, own, versions = context.asset_key.to_user_string(), days_of(context), []
+    previewed = [*pipeline.more_days, *own][-MOST_PREVIEWS:]
+    with task(f"Recording {name}", len(pipeline.more_days) + len(own)) as advance:
+        for day in pipeline.more_days:
+            _report_day(context, name, day, code, *summary(day, day in previewed))
             advance(1)
-    for day in days:
-        metadata: dict[str, Any] = {"dagster/row_count": 0}
-        if output := outputs.get(day):
-            metadata = {"reused": reused[day], "version": output.version, **summary(output)}
-            versions.append(output.version)
-        context.add_asset_metadata(metadata, partition_key=str(day))
+        for day in own:
+            version, metadata = summary(day, day in previewed)
+            context.add_asset_metadata(metadata, partition_key=str(day))
+            versions.append(version)
+            advance(1)
     # Dagster takes one data version for all the partitions of a step.
     version = versions[0] if len(versions) == 1 else fingerprint(versions)
     return dg.MaterializeResult(data_version=dg.DataVersion(version))
 
 
+def _report_day(
+    context: dg.AssetExecutionContext,
+    asset: str,
+    day: date,
+    code: str,
+    version: str,
+    metadata: Mapping[str, Any],
+) -> None:
+    tags = {"dagster/data_version": version, "dagster/code_version": code}
+    context.log_event(dg.AssetMaterialization(asset, None, metadata, str(day), tags))
+
+
 def catch_up(context: dg.AssetExecutionContext, pipeline: Pipeline, stage: Stage) -> None:
     """Compute and report the held days that are out of date, such as a late day's neighbours."""
-    for day in pipeline.window.held:
-        output = pipeline.days.output(stage, day)
-        if not output.exists:
-            output.build()
-            tags = {
-                "dagster/data_version": output.version,
-                "dagster/code_version": stage.code_version,
-            }
-            metadata: dict[str, Any] = {"reused": False, "version": output.version}
-            context.log_event(dg.AssetMaterialization(stage.name, None, metadata, str(day), tags))
+    stale = [day for day in pipeline.window.held if not pipeline.days.output(stage, day).exists]
+    build_days(pipeline.days, stage, stale)
+    for day in stale:
+        version = pipeline.days.output(stage, day).version
+        metadata = {"reused": False, "version": version}
+        _report_day(context, stage.name, day, stage.code_version, version, metadata)

@@ -21,7 +21,7 @@ def build_definitions(home: Home) -> dg.Definitions:
     """The assets, checks, jobs, schedule and sensor. The home need not exist yet."""
     per_day = dg.load_assets_from_modules([daily], backfill_policy=_backfill_policy(home))
     return dg.Definitions(
-        assets=[*per_day, *window.ASSETS, marts_assets(home), report],
+        assets=[*per_day, *window.ASSETS, marts_assets(), report],
         asset_checks=checks.CHECKS,
         jobs=[
             jobs.everything_job,

@@ -13,8 +13,10 @@ from sqlalchemy.exc import OperationalError
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.atomic import writing
 from cdlda_pipeline.store.failure import RunError
+from cdlda_pipeline.store.places import plain_path
 
 from .cluster import DATABASE_URL, MOST_RUNS_AT_ONCE, is_cluster, prepare_cluster
+from .connections import kept_connections
 
 COMMAND_TAG = "cdlda/command"
 _STARTING_SECONDS = 30
@@ -42,14 +44,14 @@ def instance_folder(home: Home) -> Path:
     cluster = is_cluster(home)
     if cluster:
         prepare_cluster()
-    folder = home.dagster_path.with_name("dagster-cluster") if cluster else home.dagster_path
+    folder = plain_path(home.path) / home.instance_path(home.settings).name
     if not folder.exists():
         # Made aside, since Dagster cannot open a database whose creation was cut short.
         with writing(folder) as new:
             new.mkdir()
             config = _CONFIG | _CLUSTER_CONFIG if cluster else _CONFIG
             (new / "dagster.yaml").write_text(json.dumps(config, indent=2))  # JSON is YAML
-            with dg.DagsterInstance.from_config(str(new)) as instance:
+            with kept_connections(new), dg.DagsterInstance.from_config(str(new)) as instance:
                 instance.get_runs_count()
                 instance.all_instigator_state()
     return folder
@@ -59,7 +61,8 @@ def instance_folder(home: Home) -> Path:
 def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
     """The home's instance."""
     try:
-        with dg.DagsterInstance.from_config(str(instance_folder(home))) as instance:
+        folder = instance_folder(home)
+        with kept_connections(folder), dg.DagsterInstance.from_config(str(folder)) as instance:
             yield instance
     except OperationalError as error:  # such as a full disk, or a database server that is down
         raise RunError(f"Dagster cannot keep its records: {error.orig}") from None
@@ -68,7 +71,7 @@ def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
 def fail_abandoned_runs(instance: dg.DagsterInstance, home: Home) -> None:
     """Close the runs whose process was killed, which would hold up the queue for ever.
 
-    Call this with the home's `command` lock. A live run of one process holds the `running` lock.
+    Call this with the home's `command` lock. A live run's process holds the `running` lock.
     """
     with home.lock("running", wait=False) as nothing_runs:
         if not nothing_runs:
@@ -78,5 +81,5 @@ def fail_abandoned_runs(instance: dg.DagsterInstance, home: Home) -> None:
         ):
             run = record.dagster_run
             started = time.time() - (record.start_time or 0) > _STARTING_SECONDS
-            if COMMAND_TAG in run.tags or (started and not is_cluster(home)):
+            if COMMAND_TAG in run.tags or started:
                 instance.report_run_failed(run, "Its process was killed.")

@@ -8,10 +8,14 @@ import dagster as dg
 
 from cdlda_pipeline.store import Home
 
-from .cluster import most_days_per_run
+from .cluster import is_cluster, most_days_per_run
 from .metadata import markdown
 from .partitions import range_tags
 from .resources import Pipeline
+
+# Days in a run's range of partitions. Dagster plans each for each asset and lists them all again
+# for each one's metadata, at thrice the cost of a day that the steps report themselves.
+LONGEST_RANGE = 7
 
 _DAYS = dg.AssetSelection.groups("days")
 
@@ -57,21 +61,25 @@ def compare_job() -> None:
 
 @dataclass(frozen=True)
 class Run:
-    """A job, and the tags that give it its days."""
+    """A job, the tags that give it its range of days, and the days that it takes beside those."""
 
     job: str
     tags: dict[str, str]
+    more_days: tuple[date, ...] = ()
+
+    def config(self, home: Home) -> dict[str, object]:
+        """Its configuration, given that the files have just been read."""
+        more_days = [day.isoformat() for day in self.more_days]
+        config = {"home": str(home.path), "read_inputs": False, "more_days": more_days}
+        return {"resources": {"pipeline": {"config": config}}}
 
 
 def plan_runs(instance: dg.DagsterInstance, home: Home, days: Collection[date]) -> list[list[Run]]:
     """Runs for these days and then the window. Those of one inner list may go side by side."""
     ranges = range_tags(instance, days, most_days_per_run(home))
-    if len(ranges) == 1:
-        return [[Run(everything_job.name, ranges[0])]]
+    if len(ranges) == 1 or (ranges and not is_cluster(home)):
+        latest = range_tags(instance, sorted(days)[-LONGEST_RANGE:], None)[-1]
+        earlier = tuple(day for day in sorted(days) if str(day) < min(latest.values()))
+        return [[Run(everything_job.name, latest, earlier)]]
     daily = [Run(days_job.name, tags) for tags in ranges]
     return [runs for runs in (daily, [Run(window_job.name, {})]) if runs]
-
-
-def without_reading(home: Home) -> dict[str, object]:
-    """The configuration of a run whose files have just been read."""
-    return {"resources": {"pipeline": {"config": {"home": str(home.path), "read_inputs": False}}}}

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from concurrent.futures import ProcessPoolExecutor
-from datetime import UTC, date, datetime, time
+from datetime import date
 from multiprocessing import get_context
 
 import dagster as dg
@@ -10,15 +10,16 @@ import dagster as dg
 from cdlda_pipeline.errors import InputError
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.stages.publishing import sweep
+from cdlda_pipeline.stages.settling import settle, unsettle
 from cdlda_pipeline.store import Home
-from cdlda_pipeline.store.check_log import blocking_failures
+from cdlda_pipeline.store.check_log import blocking_failures, days_to_check_again
 from cdlda_pipeline.store.failure import RunError
 
 from . import definitions
 from .cluster import MOST_RUNS_AT_ONCE, is_cluster
 from .daily import change_points
 from .instance import COMMAND_TAG, fail_abandoned_runs, open_instance
-from .jobs import Run, plan_runs, without_reading
+from .jobs import Run, plan_runs
 from .partitions import keep_only, register_days
 from .report import report
 
@@ -26,14 +27,14 @@ from .report import report
 def materialize(days: Days, wanted: Collection[date]) -> None:
     """Run those of the wanted days that need it, then the window. Needs the `command` lock."""
     home = days.home
+    unsettle(days)
     with open_instance(home) as instance:
         fail_abandoned_runs(instance, home)
         keep_only(instance, days.pieces)
         register_days(instance, days.pieces)
         recorded = instance.get_materialized_partitions(change_points.key)
-        needed = [day for day in wanted if days.is_stale(day) or str(day) not in recorded]
-        if blocking_failures(home) and not needed:
-            needed = [max(wanted)]  # so that the daily checks are asked again
+        needed = {day for day in wanted if days.is_stale(day) or str(day) not in recorded}
+        needed |= days_to_check_again(home, wanted)
         for runs in plan_runs(instance, home, needed):
             if is_cluster(home) and len(runs) > 1:
                 _execute_side_by_side(home, runs)
@@ -41,16 +42,7 @@ def materialize(days: Days, wanted: Collection[date]) -> None:
                 for run in runs:
                     execute(instance, home, run)
     sweep(home)  # a run sweeps after its own publish, unless it is killed first
-
-
-def forget_before(days: Days, first: date) -> None:
-    """After a prune, remove the days' partitions, and the runs that were made before `first`."""
-    with open_instance(days.home) as instance:
-        keep_only(instance, days.pieces)
-        earlier = dg.RunsFilter(created_before=datetime.combine(first, time(), UTC))
-        for run in instance.get_runs(earlier):
-            if run.is_finished:
-                instance.delete_run(run.run_id)
+    settle(days)
 
 
 def execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
@@ -64,7 +56,7 @@ def execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
     with dg.execute_job(
         job,
         instance,
-        run_config=without_reading(home) | quiet,
+        run_config=run.config(home) | quiet,
         tags={**run.tags, COMMAND_TAG: "run"},
     ) as result:
         if not result.success:

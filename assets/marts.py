@@ -1,18 +1,20 @@
 """The dbt project as assets. Its one step builds the warehouse, tests it and publishes it."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from graphlib import TopologicalSorter
 from typing import Any
 
 import dagster as dg
-from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
 from cdlda_pipeline.stages.publishing import is_published, publication_of
-from cdlda_pipeline.store import Home
-from cdlda_pipeline.store.dbt import build_marts, ensure_manifest
+from cdlda_pipeline.store.dbt import build_marts, project_manifest, without_dbt_variables
 from cdlda_pipeline.store.failure import RunError
 
 from .resources import Pipeline
+
+with without_dbt_variables():
+    from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
 
 _UNIQUE_ID = "dagster_dbt/unique_id"
 
@@ -22,15 +24,15 @@ class _Translator(DagsterDbtTranslator):
         return "warehouse"
 
 
-def marts_assets(home: Home) -> dg.AssetsDefinition:
+@cache
+def marts_assets() -> dg.AssetsDefinition:
     """The staging views and marts, with dbt's tests as their checks."""
     # Several of dbt's sources are tables of one asset.
     settings = DagsterDbtTranslatorSettings(
         enable_duplicate_source_asset_keys=True, enable_source_metadata=False
     )
-    manifest = ensure_manifest(home.dbt_path, home.staging_path / home.warehouse_path.name)
 
-    @dbt_assets(manifest=manifest, dagster_dbt_translator=_Translator(settings))
+    @dbt_assets(manifest=project_manifest(), dagster_dbt_translator=_Translator(settings))
     def marts(
         context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:

@@ -1,17 +1,16 @@
 """How a stage's output is described in Dagster's UI: columns, previews and plots."""
 
 import base64
-import io
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import dagster as dg
 import pandas as pd
 
+from cdlda_pipeline.beside import beside
 from cdlda_pipeline.report.text import markdown_safe
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from .plots import draw_episodes, draw_likelihood
 
 PREVIEW_ROWS = 10
 PREVIEW_WIDTH = 120
@@ -41,39 +40,14 @@ def markdown(table: pd.DataFrame) -> dg.MetadataValue:
 
 def likelihood_plot(scores: pd.DataFrame) -> dg.MetadataValue:
     """Held-out likelihood against K, from the `model_scores` table."""
-    by_k = scores.dropna().groupby("k")["log_likelihood"].mean()
-    figure, axes = _figure("K, the number of events", "held-out log-likelihood per message")
-    axes.plot(scores["k"], scores["log_likelihood"], ".", color="silver", label="folds")
-    axes.plot(by_k.index, by_k, "o-", markersize=4, label="mean")
-    for k in scores.loc[scores["selected"].astype(bool), "k"].unique():
-        axes.axvline(k, color="firebrick", linestyle="--", label=f"selected: {k}")
-    axes.locator_params("x", integer=True)
-    axes.legend(frameon=False)
-    return _image(figure)
+    return _image(draw_likelihood, scores)
 
 
 def episode_plot(episodes: pd.DataFrame) -> dg.MetadataValue:
     """The rate of messages in each episode, from the `episodes` table."""
-    minutes = (episodes["end"] - episodes["start"]).dt.total_seconds() / 60
-    edges = pd.concat([episodes["start"], episodes["end"].tail(1)]).dt.tz_localize(None)
-    figure, axes = _figure("episodes (UTC)", "messages per minute")
-    axes.stairs(episodes["messages"] / minutes, edges.to_numpy())
-    axes.set_yscale("symlog")
-    figure.autofmt_xdate()
-    return _image(figure)
+    return _image(draw_episodes, episodes)
 
 
-def _figure(across: str, up: str) -> tuple["Figure", "Axes"]:
-    from matplotlib.figure import Figure  # here, since only two steps draw
-
-    figure = Figure(figsize=(7, 3.4), dpi=90, layout="constrained")
-    axes = figure.add_subplot(xlabel=across, ylabel=up)
-    axes.spines[["top", "right"]].set_visible(False)
-    return figure, axes
-
-
-def _image(figure: "Figure") -> dg.MetadataValue:
-    png = io.BytesIO()
-    figure.savefig(png, format="png")
-    encoded = base64.b64encode(png.getvalue()).decode()
+def _image(draw: Callable[[pd.DataFrame], bytes], table: pd.DataFrame) -> dg.MetadataValue:
+    encoded = base64.b64encode(beside(draw, table)).decode()
     return dg.MetadataValue.md(f"![plot](data:image/png;base64,{encoded})")

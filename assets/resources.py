@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -26,9 +27,12 @@ from cdlda_pipeline.store.reading import read_watched
 class Pipeline:
     """What the steps of one process share, so that the window's counts are assembled once."""
 
-    def __init__(self, home: Home, settings: Settings, inputs: list[str]) -> None:
+    def __init__(
+        self, home: Home, settings: Settings, inputs: list[str], more_days: list[date]
+    ) -> None:
         self.home = home
         self.settings = settings
+        self.more_days = more_days
         self.has_published = False
         self._unread = inputs
 
@@ -72,6 +76,9 @@ class PipelineResource(dg.ConfigurableResource[Pipeline]):
     read_inputs: bool = Field(
         default=True, description="Look for new lines in the input files first."
     )
+    more_days: list[str] = Field(
+        default=[], description="Days to materialize beside the run's own partitions."
+    )
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Pipeline]:
@@ -79,7 +86,8 @@ class PipelineResource(dg.ConfigurableResource[Pipeline]):
         home = Home(self.home)
         home.require()
         settings = override_settings(home.settings, self.settings)
-        pipeline = Pipeline(home, settings, home.inputs if self.read_inputs else [])
+        more_days = list(map(date.fromisoformat, self.more_days))
+        pipeline = Pipeline(home, settings, home.inputs if self.read_inputs else [], more_days)
         with home.in_use(), home.lock("running", shared=True):
             yield pipeline
         if pipeline.has_published:

@@ -1,10 +1,12 @@
 """`cdlda prune`: remove old days on purpose."""
 
 import argparse
+from datetime import date
 
 from ..report.wording import counted
 from ..stages.days import Days
 from ..stages.publishing import sweep
+from ..stages.settling import unsettle
 from ..store import Home
 from ..store.atomic import remove
 from .options import add_home_option, day, home_from
@@ -26,15 +28,22 @@ def run(arguments: argparse.Namespace) -> int:
     with turn(home), progress_bars():
         before = Days(home, home.settings)
         before.spool.prune(first)
-        days, launch = Days(home, home.settings), dagster_layer("launch")
-        launch.forget_before(days, first)
+        days = Days(home, home.settings)
+        unsettle(days)
+        days_went = len(days.pieces) < len(before.pieces) or bool(_outputs_before(home, first))
+        dagster_layer("forgetting").forget_before(days, first, days_went=days_went)
         if days.held():
-            launch.materialize(days, days.held())
+            dagster_layer("launch").materialize(days, days.held())
         else:
             _withdraw_results(home)
     removed = counted(len(before.pieces) - len(days.pieces), "day")
     print(f"Removed {removed} before {first}, and kept {len(days.pieces):,}.")
     return 0
+
+
+def _outputs_before(home: Home, first: date) -> list[str]:
+    """What a prune that was killed has left."""
+    return [folder.name for folder in home.days_path.glob("*") if folder.name < str(first)]
 
 
 def _withdraw_results(home: Home) -> None:

@@ -22,7 +22,7 @@ from ..store.reading import read_files, unread_bytes
 from .session import dagster_layer, progress_bars
 
 LARGE_BYTES = 200_000_000  # less is read in the time that a second process needs to start
-_USED_LATER = ("great_expectations", "dbt.cli.main", "dbt.task.build", "matplotlib.figure")
+_USED_LATER = ("dbt.cli.main", "dbt.task.build")
 
 
 def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> None:

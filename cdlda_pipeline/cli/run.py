@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,16 +16,18 @@ from ..report.terminal import print_incidents
 from ..report.wording import counted
 from ..settings import Settings
 from ..stages.days import Days
+from ..stages.settling import is_settled
 from ..store import Home
 from ..store.check_log import recorded_checks
 from ..store.folder import DEFAULT_HOME
 from ..store.labels import unplaced_labels
 from ..store.progress import task
-from ..store.reading import files_present
+from ..store.publishing import discard_stray_log
+from ..store.reading import files_present, unread_bytes
 from ..store.tables import read_facts, read_table
 from .options import add_home_option, add_settings_options, day, home_from, settings_from
 from .reading import read_and_prepare
-from .session import dagster_layer, progress_bars, tell, turn
+from .session import dagster_layer, progress_bars, run_helper, tell, turn
 from .totals import tell_lines, tell_notes
 
 
@@ -89,17 +92,18 @@ def update(
         raise InputError("Name the logs to read, as in `cdlda run /var/log/network`.")
     files = find_files(paths) if paths else files_present(home.inputs)
     home.create()
-    with turn(home):
+    with turn(home), ExitStack() as helpers:
+        if unread_bytes(home, files, settings):
+            helpers.enter_context(run_helper(settings))
         read_and_prepare(home, files, settings)
         days = Days(home, settings)
         wanted = _wanted_days(days, first, last)
         computed = [each for each in wanted if not days.rounded(each).exists]
-        with (
-            home.remembering(absolute(paths), settings),
-            progress_bars(),
-            task("Running the asset graph"),
-        ):
-            dagster_layer("launch").materialize(days, wanted)
+        with home.remembering(absolute(paths), settings), progress_bars():
+            discard_stray_log(home)
+            if not is_settled(days, wanted):
+                with run_helper(settings), task("Running the asset graph"):
+                    dagster_layer("launch").materialize(days, wanted)
     return Work(computed, sorted(set(wanted) - set(computed)))
 
 

@@ -5,13 +5,16 @@ import gc
 import importlib
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from types import ModuleType
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
+from ..beside import helper
+from ..kernels import CORES
 from ..report.text import terminal_safe
+from ..settings import Settings
 from ..store import Home
 from ..store.progress import shown_on
 
@@ -23,6 +26,12 @@ def dagster_layer(module: str) -> ModuleType:
     gc.set_threshold(2000, 10, 1000)
     atexit.register(gc.freeze)
     return importlib.import_module(f"cdlda_assets.{module}")
+
+
+def run_helper(settings: Settings) -> AbstractContextManager[None]:
+    """The helper of a run whose steps are taken in this process, if there is a core for it."""
+    is_useful = CORES > 1 and settings.execution.mode == "embedded"
+    return helper(["great_expectations", "matplotlib.figure"] if is_useful else [])
 
 
 def tell(message: str) -> None:

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     with home.remembering(absolute(arguments.paths), settings):
         folder = dagster_layer("instance").instance_folder(home)
     environment = {
-        **os.environ,
+        **{name: value for name, value in os.environ.items() if not name.startswith("DBT_")},
         "CDLDA_HOME": str(home.path),
         "DAGSTER_HOME": str(folder),
         "DAGSTER_DISABLE_TELEMETRY": "1",

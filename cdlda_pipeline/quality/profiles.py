@@ -25,9 +25,9 @@ _TEMPLATES_PER_ROOT_OF_MESSAGES = 10
 
 def schema(days: Days, dates: Sequence[date], kind: str) -> pd.DataFrame:
     """Per piece: its footer's columns and rows, beside the schema's and the spool's."""
-    pieces = [piece for day in dates for piece in days.pieces[day] if piece.kind == kind]
-    rows = [(str(piece.path), *_footer(piece), piece.rows) for piece in pieces]
-    profile = pd.DataFrame(rows, columns=["piece", "columns", "rows", "expected_rows"])
+    pieces = [(day, piece) for day in dates for piece in days.pieces[day] if piece.kind == kind]
+    rows = [(str(day), str(piece.path), *_footer(piece), piece.rows) for day, piece in pieces]
+    profile = pd.DataFrame(rows, columns=["day", "piece", "columns", "rows", "expected_rows"])
     return profile.assign(expected_columns=_columns(_PIECE_SCHEMA))
 
 
@@ -108,7 +108,7 @@ def no_empty_day(window: Window) -> pd.DataFrame:
 def no_stray_day(window: Window) -> pd.DataFrame:
     """Per day that the window leaves out because its date is in doubt: its records."""
     rows = [(str(day), sum(p.rows for p in window.days.pieces[day])) for day in window.strays]
-    return pd.DataFrame(rows, columns=["day", "records"])
+    return pd.DataFrame(rows, columns=["stray", "records"])
 
 
 def no_template_flood(window: Window) -> pd.DataFrame:

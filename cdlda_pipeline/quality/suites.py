@@ -103,7 +103,7 @@ NO_STRAY_DAY = Check(
             "records",
             None,
             0,
-            "{day} lies far from the other days, with {records:,} of the records, so a clock is "
+            "{stray} lies far from the other days, with {records:,} of the records, so a clock is "
             "probably wrong. They are in `messages`, but no faults are sought in them.",
         ),
     ),

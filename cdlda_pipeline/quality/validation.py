@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ..beside import beside
 from ..store.atomic import write_text
 from ..store.outputs import fingerprint
 
@@ -36,10 +37,14 @@ class Check:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a check passed, with its promise or else what broke it."""
+    """Whether a check passed, with its promise or else what broke it.
+
+    Where the profile has a column `day`, `days` holds a fault of each day that failed.
+    """
 
     passed: bool
     detail: str
+    days: Mapping[str, str] = field(default_factory=dict)
 
 
 def equal(column: str, other: str, fault: str) -> Rule:
@@ -56,15 +61,17 @@ def within(column: str, least: float | None, most: float | None, fault: str) -> 
 def validate(check: Check, profile: pd.DataFrame) -> Verdict:
     """Run the check's suite on the profile. An empty profile breaks no rule."""
     rows = profile.reset_index(drop=True)
-    faults = [
-        rule.fault.format_map(row)
-        for rule, broken in _broken_rows(check, rows)
-        for row in rows.iloc[broken].to_dict("records")
+    broken = [
+        (row, rule.fault.format_map(row))
+        for rule, places in (beside(_broken_rows, check, rows) if len(rows) else [])
+        for row in rows.iloc[places].to_dict("records")
     ]
-    if not faults:
+    if not broken:
         return Verdict(True, check.promise)
+    faults = [fault for _, fault in broken]
     more = [f"And {len(faults) - _FAULTS_NAMED:,} more."] if faults[_FAULTS_NAMED:] else []
-    return Verdict(False, " ".join(faults[:_FAULTS_NAMED] + more))
+    days = {row["day"]: fault for row, fault in reversed(broken) if "day" in row}
+    return Verdict(False, " ".join(faults[:_FAULTS_NAMED] + more), days)
 
 
 def validate_once(check: Check, profile: pd.DataFrame, memory: Path) -> Verdict:
@@ -82,8 +89,6 @@ def validate_once(check: Check, profile: pd.DataFrame, memory: Path) -> Verdict:
 
 
 def _broken_rows(check: Check, rows: pd.DataFrame) -> list[tuple[Rule, list[int]]]:
-    if rows.empty:
-        return []
     import great_expectations as gx
 
     profiles = _profiles()

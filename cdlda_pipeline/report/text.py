@@ -7,7 +7,11 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 )
 _ASCII_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-_FORMULA_START = re.compile(r"[\t\r]|\s*[=+\-@]")
+# Where `;` or a tab is the separator, a cell begins after each, and a row after each line's end,
+# whatever the quotes. Some spreadsheets also take the full-width signs for a formula's.
+_FORMULA_START = re.compile(
+    r"""^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?=(?:"|[^\S\t\r\n])*+[=+\-@\uff1d\uff0b\uff0d\uff20])"""
+)
 
 
 def terminal_safe(text: str) -> str:
@@ -25,4 +29,4 @@ def markdown_safe(text: str) -> str:
 
 def spreadsheet_safe(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    return f"'{text}" if _FORMULA_START.match(text) else text
+    return _FORMULA_START.sub("'", text)

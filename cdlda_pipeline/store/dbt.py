@@ -1,18 +1,23 @@
-"""Parse and build the dbt project, writing only into a folder of the home.
+"""Parse and build the dbt project. It is parsed once for all homes, into the user's cache.
 
-dbt runs inside this process. As a command it would be imported a second time, and dagster-dbt
-would first call `dbt --version`, which asks a server for the latest release.
+dbt runs as a library. As a command it would be imported a second time, and dagster-dbt would
+first call `dbt --version`, which asks a server for the latest release.
 """
 
 import hashlib
+import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from .atomic import locked, move_into_place
+from .atomic import locked, remove, writing
+from .places import cache_folder
 
 PROJECT = Path(str(files("cdlda_dbt")))
 
@@ -26,39 +31,73 @@ class NodeResult:
     detail: str
 
 
+@cache
 def project_version() -> str:
     """A digest of the project's files and dbt's version."""
-    digest = hashlib.sha256(version("dbt-core").encode())
+    digest = hashlib.sha256(f"{version('dbt-core')} {version('dbt-duckdb')}".encode())
     for path in sorted([*PROJECT.rglob("*.sql"), *PROJECT.rglob("*.yml")]):
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:16]
 
 
-def ensure_manifest(folder: Path, warehouse: Path) -> Path:
-    """The project's manifest. It is parsed once, which spares later builds of `warehouse` too."""
-    manifest = folder / f"manifest-{project_version()}.json"
-    if not manifest.exists():
-        with locked(folder / "lock"):
-            if not manifest.exists():
-                _invoke(["parse"], folder, warehouse)
-                move_into_place(folder / "manifest.json", manifest)
-    return manifest
+def project_manifest() -> dict[str, Any]:
+    """The project's manifest."""
+    return dict(json.loads((_parsed() / "manifest.json").read_bytes()))
 
 
 def build_marts(folder: Path, warehouse: Path) -> list[NodeResult]:
-    """Build and test every model in the DuckDB file `warehouse`."""
-    with locked(folder / "lock"):
-        results = _invoke(["build", "--no-write-json"], folder, warehouse)
+    """Build and test every model in the DuckDB file `warehouse`. dbt's own files go to `folder`."""
+    with locked(folder / "lock"), without_dbt_variables():
+        from dbt.contracts.graph.manifest import Manifest
+
+        parsed = Manifest.from_msgpack((_parsed() / "partial_parse.msgpack").read_bytes())
+        parsed.build_flat_graph()
+        results = _invoke(["build", "--no-write-json"], folder, warehouse, parsed)
     return [
         NodeResult(each.node.unique_id, str(each.status), each.message or "") for each in results
     ]
 
 
-def _invoke(command: list[str], folder: Path, warehouse: Path) -> Any:
+@contextmanager
+def without_dbt_variables() -> Iterator[None]:
+    """Hide the variables that are meant for the user's own dbt. Some are read on import."""
+    hidden = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
+
+
+def _parsed() -> Path:
+    """The folder with both forms of the manifest. One that is damaged is made again."""
+    place = hashlib.sha256(os.fsencode(PROJECT)).hexdigest()[:8]
+    folder = cache_folder("dbt") / f"{project_version()}-{place}"
+    if not _is_whole(folder):
+        with locked(folder.with_suffix(".lock")):
+            if not _is_whole(folder):
+                remove(folder)
+                with writing(folder) as new, without_dbt_variables():
+                    _invoke(["parse"], new, new / "warehouse.duckdb")
+                    (new / "digest").write_text(_digest(new))
+    return folder
+
+
+def _is_whole(folder: Path) -> bool:
+    with suppress(OSError):
+        return (folder / "digest").read_bytes() == _digest(folder).encode()
+    return False
+
+
+def _digest(folder: Path) -> str:
+    parts = [(folder / name).read_bytes() for name in ("manifest.json", "partial_parse.msgpack")]
+    return hashlib.sha256(b"".join(parts)).hexdigest()
+
+
+def _invoke(command: list[str], folder: Path, warehouse: Path, manifest: Any = None) -> Any:
     from dbt.cli.main import dbtRunner
 
     os.environ["CDLDA_WAREHOUSE"] = str(warehouse.absolute())
-    outcome = dbtRunner().invoke(
+    outcome = dbtRunner(manifest).invoke(
         [
             *command,
             *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT)),

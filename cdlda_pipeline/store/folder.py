@@ -36,10 +36,10 @@ class Home:
         self.checks_path = self.path / "checks"
         self.staging_path = self.path / "staging"
         self.dbt_path = self.path / "dbt"
-        self.dagster_path = self.path / "dagster"
         self.labels_path = self.path / "labels.json"
         self.warehouse_path = self.path / "warehouse.duckdb"
         self.write_ahead_path = self.path / "warehouse.duckdb.wal"
+        self.dagster_path = self.path / "dagster"
         self.report_path = self.path / "report.html"
         self._record_path = self.path / "home.json"
         self._migrate()
@@ -106,6 +106,11 @@ class Home:
         except InputError:
             self.remember([], before)
             raise
+
+    def instance_path(self, settings: Settings) -> Path:
+        """The folder of the Dagster instance. A cluster has one of its own."""
+        is_cluster = settings.execution.mode == "cluster"
+        return self.path / "dagster-cluster" if is_cluster else self.dagster_path
 
     def lock(
         self, name: str, *, shared: bool = False, wait: bool = True

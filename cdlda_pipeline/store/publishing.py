@@ -4,21 +4,23 @@ Until then readers see the previous results, and every file that those need. Onl
 anything swept away.
 """
 
+import fcntl
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
 import duckdb
 from pydantic import BaseModel
 
-from .atomic import move_into_place, remove
+from .atomic import move_into_place, remove, writing
 from .check_log import blocking_failures
 from .failure import RunError
 from .folder import Home, duckdb_config
 from .labels import read_labels
 from .outputs import fingerprint
+from .places import plain_stand_in
 from .warehouse import apply_labels, load_checks
 
 
@@ -52,13 +54,14 @@ def published(home: Home) -> Publication | None:
 def staging(home: Home) -> Iterator[Path]:
     """The right to write a warehouse, and the path to build it at."""
     with home.lock("warehouse"):
-        remove(home.staging_path)
-        home.staging_path.mkdir()
+        folder = plain_stand_in(home.staging_path, "staging")
+        remove(folder)
+        folder.mkdir()
         try:
             # Under its final name: DuckDB names a database for its file, and dbt's views use that.
-            yield home.staging_path / home.warehouse_path.name
+            yield folder / home.warehouse_path.name
         finally:
-            remove(home.staging_path)
+            remove(folder)
 
 
 def stamp(connection: duckdb.DuckDBPyConnection, home: Home, publication: Publication) -> None:
@@ -100,7 +103,19 @@ def publish(home: Home, staged: Path) -> None:
     _put_in_place(home, staged)
 
 
+def discard_stray_log(home: Home) -> None:
+    """Delete the write-ahead log of a session that is over. It may be an old warehouse's."""
+    if home.write_ahead_path.exists():
+        with suppress(OSError), home.warehouse_path.open("rb") as warehouse:
+            fcntl.lockf(warehouse, fcntl.LOCK_SH | fcntl.LOCK_NB)  # a live writer holds DuckDB's
+            home.write_ahead_path.unlink()
+
+
 def _put_in_place(home: Home, staged: Path) -> None:
     # DuckDB would replay what someone's session wrote to the old warehouse against the new one.
     home.write_ahead_path.unlink(missing_ok=True)
-    move_into_place(staged, home.warehouse_path)
+    if staged.is_relative_to(home.path):
+        move_into_place(staged, home.warehouse_path)
+    else:
+        with writing(home.warehouse_path) as temporary:
+            shutil.copyfile(staged, temporary)

@@ -1,7 +1,6 @@
 """How tables, labels and views over Parquet files are written into a warehouse."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple
 from pathlib import Path
 
 import pandas as pd
@@ -14,12 +13,12 @@ from .labels import Label
 
 
 def load_checks(connection: DuckDBPyConnection, home: Home) -> None:
-    """Make the `checks` table from each check's latest result."""
+    """Make the `checks` table from how each check stands."""
     connection.execute(
         "create or replace table checks "
         "(asset varchar, name varchar, blocking boolean, passed boolean, detail varchar)"
     )
-    if rows := [astuple(record) for record in recorded_checks(home)]:
+    if rows := [(r.asset, r.name, r.blocking, r.passed, r.detail) for r in recorded_checks(home)]:
         _insert(connection, "checks", rows)
 
 

@@ -143,8 +143,9 @@ def test_the_sensor_requests_exactly_the_days_touched(sensor, tmp_path):
 
     write_log(tmp_path / "drop" / "late.log", chatter("2024-03-09"))
     sensor.read()
-    requests = [(each.job_name, set(each.tags.values())) for each in sensor.tick()]
-    assert requests == [("days", {DAYS[1]}), ("days", {"2024-03-09"})]
+    [request] = sensor.tick()
+    assert (request.job_name, set(request.tags.values())) == ("everything", {"2024-03-09"})
+    assert request.run_config["resources"]["pipeline"]["config"]["more_days"] == [DAYS[1]]
 
 
 def test_the_sensor_waits_for_a_run_and_does_not_repeat_a_failed_one(sensor, tmp_path):

@@ -67,7 +67,7 @@ def test_dbt_writes_nothing_beside_its_project(first_home):
     kept = [path for path in PROJECT.rglob("*") if path.is_file()]
     assert {path.suffix for path in kept} <= {".py", ".pyc", ".sql", ".yml"}
     assert not list(PROJECT.glob(".*"))
-    assert (first_home.dbt_path / "partial_parse.msgpack").exists()
+    assert list(first_home.dbt_path.rglob("incident_timeline.sql"))
 
 
 def test_an_unchanged_run_validates_builds_and_writes_nothing(first_home, monkeypatch):

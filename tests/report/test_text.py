@@ -33,6 +33,12 @@ def test_a_formula_becomes_text(text):
     assert spreadsheet_safe(text) == f"'{text}"
 
 
+@pytest.mark.parametrize("separator", [";", "\t", "\n", "\r"])
+@pytest.mark.parametrize("formula", ["=1+2", " @SUM(A1)", '"=1+2"', "\uff1d1"])
+def test_a_formula_after_what_may_be_a_separator_becomes_text(separator, formula):
+    assert spreadsheet_safe(f"a{separator}{formula}") == f"a{separator}'{formula}"
+
+
 def test_other_cells_are_kept():
     assert [spreadsheet_safe(text) for text in ("", "a=1")] == ["", "a=1"]
 
