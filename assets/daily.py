@@ -39,8 +39,9 @@ _RAW_COLUMNS = column_schema(
     cleared=("timestamp", "When an alarm ended, if given."),
     file_id=("int", "The file that it came from."),
     line=("int", "Its first line there."),
+    record=("int", "Its place among that file's records."),
 )
-_RAW_CODE = code_version("ingest/**/*.py", "store/spool*.py")
+_RAW_CODE = code_version("ingest/**/*.py", "store/spool/*.py")
 
 
 def _raw_asset(name: str, kind: str, description: str) -> dg.AssetsDefinition:
@@ -53,7 +54,8 @@ def _raw_asset(name: str, kind: str, description: str) -> dg.AssetsDefinition:
 
         def summary(day: date, with_preview: bool) -> tuple[str, dict[str, Any]]:
             pieces = [piece for piece in days.pieces.get(day, ()) if piece.kind == kind]
-            metadata = {"dagster/row_count": sum(p.rows for p in pieces), "files": len(pieces)}
+            files = len({piece.file_id for piece in pieces})
+            metadata = {"dagster/row_count": sum(piece.rows for piece in pieces), "files": files}
             if pieces and with_preview:
                 columns = ["timestamp", "source", "text"]
                 head = pq.ParquetFile(pieces[0].path).iter_batches(PREVIEW_ROWS, None, columns)
@@ -98,8 +100,8 @@ def _shapes(output: Output) -> Mapping[str, Any]:
 templated_messages = daily_asset(
     day_stages.templated_messages,
     _shapes,
-    file_id=("int", "With `line`, the raw message."),
-    line=("int", "The message's first line in its file."),
+    file_id=("int", "With `record`, the raw message."),
+    record=("int", "The message's place in its file."),
     timestamp=("timestamp", "When it was logged, in UTC."),
     shape_id=("int", "A hash of its text with the variables masked."),
 )

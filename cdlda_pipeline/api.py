@@ -9,10 +9,10 @@ import pyarrow as pa
 
 from .counts import Counts, round_messages
 from .errors import InputError
-from .ingest import find_files, read_file
+from .ingest import find_files
+from .ingest.distinct import distinct_files, read_distinct
 from .ingest.records import MESSAGE_SCHEMA, REJECT_SCHEMA
 from .settings import Settings
-from .store.spool_identity import distinct_files
 from .templates import add_templates, is_muted
 
 
@@ -41,11 +41,8 @@ def read_logs(paths: str | Path | Sequence[str | Path], settings: Settings | Non
     """Read files, folders or globs into memory."""
     settings = settings or Settings()
     found = find_files([paths] if isinstance(paths, str | Path) else paths)
-    chunks = [
-        (str(file), chunk)
-        for file in distinct_files(found, settings.input)
-        for chunk in read_file(file, settings.input)
-    ]
+    files = distinct_files(found, settings.input)
+    chunks = [(str(file), chunk) for file, chunk in read_distinct(files, settings.input)]
     messages = _stack([(file, chunk.messages) for file, chunk in chunks], MESSAGE_SCHEMA)
     return Logs(
         add_templates(messages, settings),

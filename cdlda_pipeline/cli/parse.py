@@ -14,11 +14,11 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ..errors import InputError
-from ..ingest import find_files, read_file
+from ..ingest import find_files
+from ..ingest.distinct import distinct_files, read_distinct
 from ..ingest.records import Chunk
 from ..report.text import terminal_safe
 from ..settings import Settings
-from ..store.spool_identity import distinct_files
 from ..templates import build_catalog, find_shapes
 from .options import add_settings_options, settings_from
 from .session import tell
@@ -44,10 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
     ledger = _Ledger()
     with tempfile.TemporaryDirectory() as folder:
         held = _HeldMessages(Path(folder), settings)
-        for file in files:
-            for chunk in read_file(file, settings.input):
-                ledger.add(file, chunk)
-                held.add(file, chunk.messages)
+        for file, chunk in read_distinct(files, settings.input, Path(folder)):
+            ledger.add(file, chunk)
+            held.add(file, chunk.messages)
         _print_csv(held.with_templates())
     ledger.tell()
     if ledger.reasons and held.is_empty:
@@ -165,6 +164,7 @@ class _Ledger:
             continuation_lines=chunk.continuation_lines,
             header_lines=chunk.header_lines,
             blank_lines=chunk.blank_lines,
+            duplicates=chunk.duplicates,
         )
         for reason in chunk.rejects["reason"].unique().to_pylist():
             rejects = chunk.rejects.filter(pc.equal(chunk.rejects["reason"], reason))

@@ -19,6 +19,8 @@ def tell_lines(files: pd.DataFrame) -> None:
         f"{counted(total['messages'], 'message')}, {total['rejected']:,} rejected, "
         f"{others:,} blank, header or continued."
     )
+    if duplicates := total.get("duplicates"):
+        tell(f"{counted(duplicates, 'line')} stood in another file too, and counted once.")
 
 
 def tell_notes(files: pd.DataFrame) -> None:

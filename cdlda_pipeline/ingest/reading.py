@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..settings.input import InputSettings
-from .batch import Batch
+from .batch import Batch, Role
 from .content import open_content
 from .excerpts import CONTEXT_BYTES, excerpt_from, open_ranges, start_of_last
 from .finishing import Finisher, Memory, Recall, count_lines
@@ -42,7 +42,7 @@ class Bookmark:
     offset: int
     line: int
     memory: Memory
-    counts: dict[str, int]  # of the lines from there on, as a `Chunk` has them
+    counts: dict[str, int]  # of the lines from there on: those of a `Chunk`, records and rejected
 
 
 class Reader:
@@ -98,7 +98,9 @@ class Reader:
         offset = start_of_last(int(last.numbers[-1]) - line + 1, self._path, self._size)
         if offset is None or offset < FIRST_BOOKMARK_BYTES:
             return None
-        return Bookmark(offset, line, finisher.memory_before(last), count_lines(last))
+        rows = {"records": last.roles == Role.MESSAGE, "rejected": last.roles >= Role.UNREADABLE}
+        counts = count_lines(last) | {name: int(is_one.sum()) for name, is_one in rows.items()}
+        return Bookmark(offset, line, finisher.memory_before(last), counts)
 
     def _batches(self, thinned: bool = False, progress: Progress = None) -> Iterator[Batch]:
         if self._size is None or not self.is_lines:

@@ -27,7 +27,7 @@ class Chunk:
     """A stretch of one file, in file order.
 
     `lines` is counted apart from the rest, so that a check can hold it to
-    messages + rejects + `continuation_lines` + `header_lines` + `blank_lines`.
+    messages + rejects + `continuation_lines` + `header_lines` + `blank_lines` + `duplicates`.
     """
 
     messages: pa.Table
@@ -37,6 +37,7 @@ class Chunk:
     header_lines: int = 0
     blank_lines: int = 0
     notes: tuple[str, ...] = ()  # what was assumed, such as a year or a zone
+    duplicates: int = 0  # records that are not among `messages`, since another file has them
 
     @classmethod
     def of_note(cls, note: str) -> "Chunk":

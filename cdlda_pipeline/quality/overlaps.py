@@ -1,4 +1,7 @@
-"""Files that hold some of the same records, such as two captures of one device's buffer."""
+"""Files that still share records, though the spool shows each once: they spell them differently.
+
+One may name the program or the object and the other not. This look is apart from the spool's own.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,12 +23,14 @@ def shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
     If two stretches of one log overlap, one begins inside the other. So no more is compared.
     """
     for kind in sorted({piece.kind for piece in pieces}):
-        if len(alike := [piece for piece in pieces if piece.kind == kind]) > 1:
+        alike = [piece for piece in pieces if piece.kind == kind]
+        if len({piece.file_id for piece in alike}) > 1:
             yield from _shared_openings(alike)
 
 
 def _shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
-    openings = {piece: _opening(piece) for piece in pieces}
+    firsts = {piece.file_id: piece for piece in reversed(pieces)}
+    openings = {piece: _opening(piece) for piece in firsts.values()}
     opened_by = defaultdict(set)
     for piece, opening in openings.items():
         for source in opening["source"]:
@@ -33,7 +38,7 @@ def _shared_openings(pieces: Sequence[Piece]) -> Iterator[tuple[int, int, int]]:
     for piece in pieces:
         sources = pq.ParquetFile(piece.path, read_dictionary=["source"]).read(["source"])["source"]
         named = {name for chunk in sources.chunks for name in chunk.dictionary.to_pylist()}
-        others = {other for name in named for other in opened_by[name]} - {piece}
+        others = {other for name in named for other in opened_by[name]} - {firsts[piece.file_id]}
         if not others:
             continue
         wanted = pd.concat(openings[other].assign(other=other.file_id) for other in others)

@@ -10,15 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..ingest.records import MESSAGE_SCHEMA
 from ..stages.day_counts import read_matrix
 from ..stages.day_stages import templated_messages
 from ..stages.days import Days
 from ..stages.window import Window
-from ..store.spool import Piece
+from ..store.spool import PIECE_SCHEMA, Piece
 from .overlaps import shared_openings
 
-_PIECE_SCHEMA = MESSAGE_SCHEMA.append(pa.field("file_id", pa.int64()))
 _FEWEST_TEMPLATES_IN_A_FLOOD = 200
 _TEMPLATES_PER_ROOT_OF_MESSAGES = 10
 
@@ -28,7 +26,7 @@ def schema(days: Days, dates: Sequence[date], kind: str) -> pd.DataFrame:
     pieces = [(day, piece) for day in dates for piece in days.pieces[day] if piece.kind == kind]
     rows = [(str(day), str(piece.path), *_footer(piece), piece.rows) for day, piece in pieces]
     profile = pd.DataFrame(rows, columns=["day", "piece", "columns", "rows", "expected_rows"])
-    return profile.assign(expected_columns=_columns(_PIECE_SCHEMA))
+    return profile.assign(expected_columns=_columns(PIECE_SCHEMA))
 
 
 def lines_accounted_for(window: Window) -> pd.DataFrame:

@@ -81,8 +81,8 @@ NO_OVERLAP = Check(
             "shared",
             None,
             OPENING_RECORDS - 1,
-            "{file} and {other} overlap on {day}, and what both hold is counted twice. Leave one "
-            "out with `skip` under input.files, or cut the overlap from it.",
+            "{file} and {other} overlap on {day}, but differ in the program, object or count of "
+            "those records, so that both count. Leave one out with `skip` under input.files.",
         ),
     ),
     blocking=False,

@@ -1,6 +1,7 @@
 """Settings for reading files."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta, tzinfo
 from datetime import timezone as fixed_zone
 from fnmatch import fnmatchcase
@@ -137,15 +138,26 @@ class InputSettings(FileSettings):
 
     def for_file(self, path: str | Path) -> "InputSettings":
         """The settings in force for one file, with `files` worked in."""
+        return self.with_rules(self.rules_for(path).values())
+
+    def rules_for(self, path: str | Path) -> dict[str, FileSettings]:
+        """Those of `files` whose pattern fits this path."""
         whole = Path(path).absolute().as_posix()
+        return {
+            pattern: section
+            for pattern, section in self.files.items()
+            if fnmatchcase(whole, pattern) or fnmatchcase(whole, f"*/{pattern}")
+        }
+
+    def with_rules(self, rules: Iterable[FileSettings]) -> "InputSettings":
+        """The settings with these worked in, in place of `files`."""
         chosen = self.model_dump(exclude={"files"})
         zone_of_file: dict[str, str] = {}
-        for pattern, section in self.files.items():
-            if fnmatchcase(whole, pattern) or fnmatchcase(whole, f"*/{pattern}"):
-                given = section.model_dump(exclude_defaults=True)
-                columns = chosen["columns"] | given.get("columns", {})
-                chosen |= given | {"columns": columns}
-                # A zone for these very files ranks with those by source, above a capture's own.
-                zone_of_file = {"*": section.timezone} if section.timezone else zone_of_file
+        for section in rules:
+            given = section.model_dump(exclude_defaults=True)
+            columns = chosen["columns"] | given.get("columns", {})
+            chosen |= given | {"columns": columns}
+            # A zone for these very files ranks with those by source, above a capture's own.
+            zone_of_file = {"*": section.timezone} if section.timezone else zone_of_file
         chosen["timezones"] |= zone_of_file
         return InputSettings.model_validate(chosen)

@@ -8,10 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..ingest.records import MESSAGE_SCHEMA
 from ..kernels import on_all_cores
 from ..store.outputs import Output
-from ..store.spool import Piece
+from ..store.spool import PIECE_SCHEMA, Piece
 from .day_shapes import Batch, batches
 
 
@@ -32,7 +31,7 @@ def read_messages(
         return pc.add(pc.multiply(shape, len(sources)), pc.index_in(messages["source"], sources))
 
     wanted_pairs = pc.unique(pairs(pa.table(wanted[["shape_id", "source"]])))
-    schema = pa.schema([*map(MESSAGE_SCHEMA.field, names), ("shape_id", pa.int64())])
+    schema = pa.schema([*map(PIECE_SCHEMA.field, names), ("shape_id", pa.int64())])
 
     def read(batch: Batch, templated: Output) -> pa.Table:
         lines = pq.ParquetFile(templated.path(batch.name)).read(["shape_id"], use_threads=False)

@@ -1,7 +1,7 @@
 """A day's messages get their shapes, a batch at a time and on all cores.
 
 The text stays in the spool's pieces. Each batch has a file with a row for each of its messages,
-in the same order: `file_id`, `line`, `timestamp`, `shape_id`.
+in the same order: `file_id`, `record`, `timestamp`, `shape_id`.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from ..templates import find_shapes
 
 BATCH_ROWS = 500_000
 _ROW_GROUP_ROWS = 65_536  # what a query on a moment has to read
-_RISING = ("line", "timestamp")
+_RISING = ("record", "timestamp")
 
 
 @dataclass(frozen=True)

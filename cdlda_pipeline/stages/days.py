@@ -33,7 +33,7 @@ class Days:
     def __init__(self, home: Home, settings: Settings) -> None:
         self.home = home
         self.settings = settings
-        self.spool = Spool(home.spool_path)
+        self.spool = Spool(home.spool_path).snapshot()
         self.pieces = self.spool.days()
         self._held: set[date] = set()
         self._settings: dict[Stage, str] = {}

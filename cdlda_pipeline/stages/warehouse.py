@@ -72,7 +72,7 @@ def _create_messages(connection: DuckDBPyConnection, window: Window) -> None:
             "timestamp", source, pieces.kind, text, template, "count", file, line,
             severity, program, header, template_id, lines."timestamp" as shape_timestamp
         from {parquet_files(window.home, pieces)} as pieces
-        join {parquet_files(window.home, lines)} as lines using (file_id, line, "timestamp")
+        join {parquet_files(window.home, lines)} as lines using (file_id, record, "timestamp")
         join state.shapes using (shape_id)
         join files using (file_id);
 

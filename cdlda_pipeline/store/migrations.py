@@ -27,7 +27,15 @@ def _note_when_events_occurred(home: Home) -> None:
         note_published_sightings(home)
 
 
+def _number_the_records(home: Home) -> None:
+    """The spool's pieces get their new columns, and what several files hold counts once."""
+    from .spool.upgrade import upgrade_spool
+
+    upgrade_spool(home.spool_path)
+
+
 STEPS: tuple[Callable[[Home], None], ...] = (
     _drop_parsed_dbt_project,
     _note_when_events_occurred,
+    _number_the_records,
 )

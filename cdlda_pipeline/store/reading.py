@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..ingest import find_files
-from ..ingest.files import NoSuchFileError
+from ..ingest.files import FoundPath, NoSuchFileError
 from ..settings import Settings
 from .folder import Home
 from .progress import task
@@ -25,27 +25,20 @@ def files_present(inputs: Sequence[str]) -> list[Path]:
                 files += find_files([name])
         except InputError as error:
             _log.warning("Left out %r: %r.", name, str(error))
-    return list(dict.fromkeys(files))
+    named = {file: file for file in files if not isinstance(file, FoundPath)}
+    return [named.get(file, file) for file in dict.fromkeys(files)]
 
 
 def unread_bytes(home: Home, files: Sequence[Path], settings: Settings) -> int:
-    """The size on disk of those files that are new or have changed."""
-    return _size_of(Spool(home.spool_path).pending(files, settings.input))
-
-
-def _size_of(files: Sequence[Path]) -> int:
-    size = 0
-    for file in files:
-        with suppress(FileNotFoundError):  # rotated away just now
-            size += file.stat().st_size
-    return size
+    """About how many bytes on disk `read_files` would have to read."""
+    return sum(Spool(home.spool_path).pending(files, settings.input).values())
 
 
 def read_files(home: Home, files: Sequence[Path], settings: Settings) -> None:
     """Read what is new in these files."""
     spool = Spool(home.spool_path)
     if files and (unread := spool.pending(files, settings.input)):
-        with task("Reading", _size_of(unread)) as advance:
+        with task("Reading", sum(unread.values())) as advance:
             spool.sync(files, settings.input, advance)
 
 
@@ -54,11 +47,20 @@ def read_watched(home: Home, inputs: Sequence[str], settings: Settings) -> None:
 
     Nobody may be there to mend a stray file before the others rotate away.
     """
-    files, spool = files_present(inputs), Spool(home.spool_path)
+    files = files_present(inputs)
     try:
         read_files(home, files, settings)
     except InputError:
-        for file in spool.pending(files, settings.input):
-            with suppress(InputError):
-                spool.sync([file], settings.input)
+        read_each(Spool(home.spool_path), files, settings)
         raise
+
+
+def read_each(spool: Spool, files: Sequence[Path], settings: Settings) -> dict[Path, str]:
+    """Read the files one by one, and say why some are refused."""
+    refused = {}
+    for file in spool.pending(files, settings.input):
+        try:
+            spool.sync([file], settings.input)
+        except InputError as error:
+            refused[file] = str(error)
+    return refused

@@ -42,7 +42,7 @@ def read_despite(logs, refusal):
 
 
 def test_a_file_of_no_known_format(logs):
-    (logs / "b.log").write_text("no time here\n")
+    (logs / "b.log").write_text("10:20:30 no date here\n")
     assert read_despite(logs, "b.log: most of it cannot be read") == ["a.log", "c.log"]
 
 

@@ -84,6 +84,7 @@ def test_schema_fails_on_a_piece_that_is_no_parquet(window, piece):
 def test_a_line_that_went_nowhere_fails(window):
     index = window.home.spool_path / "index.json"
     change_json(index, lambda content: content["entries"][0]["tally"].update(records=239))
+    window = Window(Days(window.home, window.settings))
     assert "240 lines, but 239" in failure(suites.LINES_ACCOUNTED_FOR, window)
 
 
@@ -160,7 +161,10 @@ def split_over_files(folder, one, other):
     ],
     ids=["two captures", "one program's own file"],
 )
-def test_files_that_overlap_warn(tmp_path, one, other):
+def test_files_that_overlap_warn_only_if_both_count(tmp_path_factory, tmp_path, one, other):
+    alike = split_over_files(tmp_path_factory.mktemp("alike"), one, other)
+    assert verdict(suites.NO_OVERLAP, alike).passed
+    other = [f"{line} (message repeated 2 times)" for line in other]
     said = failure(suites.NO_OVERLAP, split_over_files(tmp_path, one, other))
     assert said.count("overlap on 2024-03-01") == 1
     assert str(tmp_path / "net.log") in said

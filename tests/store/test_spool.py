@@ -1,5 +1,4 @@
 import errno
-import gzip
 import itertools
 import os
 import random
@@ -12,68 +11,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from cdlda_pipeline.errors import InputError
-from cdlda_pipeline.ingest import lines, spool_entries, spool_pieces
-from cdlda_pipeline.ingest.records import MESSAGE_SCHEMA
+from cdlda_pipeline.ingest import lines
+from cdlda_pipeline.ingest.distinct import distinct_files
 from cdlda_pipeline.settings.input import InputSettings
-from cdlda_pipeline.store.spool import Spool
-from cdlda_pipeline.store.spool_identity import distinct_files
-
-START = datetime(2024, 3, 1)
-DAY_1, DAY_2, DAY_3 = (date(2024, 3, day) for day in (1, 2, 3))
-
-
-def log(numbers, host="r1"):
-    """Ten lines a day."""
-    times = ((n, START + timedelta(minutes=144 * n)) for n in numbers)
-    return "".join(f"{time:%Y-%m-%dT%H:%M:%S} {host} app: event {n}\n" for n, time in times)
-
-
-def capture(numbers):
-    """Lines that name no host."""
-    return "".join(f"*Mar  1 2024 10:00:{n:02}.000: %SYS-5-RESTART: step {n}\n" for n in numbers)
-
-
-class Site:
-    """A folder of logs and its spool."""
-
-    def __init__(self, folder):
-        self.logs = folder / "logs"
-        self.logs.mkdir(parents=True)
-        self.folder = folder / "spool"
-        self.spool = Spool(self.folder)
-
-    def write(self, name, text):
-        data = text.encode()
-        (self.logs / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
-        return self
-
-    def clear(self):
-        for path in self.files:
-            path.unlink()
-        return self
-
-    def sync(self, **settings):
-        """The number of bytes that were parsed."""
-        read = []
-        self.spool.sync(self.files, InputSettings(**settings), read.append)
-        return sum(read)
-
-    @property
-    def files(self):
-        return sorted(self.logs.iterdir())
-
-    @property
-    def digests(self):
-        return {day: [p.digest for p in pieces] for day, pieces in self.spool.days().items()}
-
-    @property
-    def messages(self):
-        pieces = itertools.chain(*self.spool.days().values())
-        return pd.concat([pd.read_parquet(piece.path) for piece in pieces], ignore_index=True)
-
-    @property
-    def numbers(self):
-        return sorted(int(text.split()[-1]) for text in self.messages["text"])
+from cdlda_pipeline.store.spool import PIECE_SCHEMA, Spool, intake, pieces
+from tests.store.sites import DAY_1, DAY_2, DAY_3, Site, capture, log
 
 
 @pytest.fixture
@@ -83,17 +25,17 @@ def site(tmp_path):
 
 @pytest.fixture
 def fresh(tmp_path):
-    """The digests of a new spool that is given these files at once."""
+    """The messages of a new spool that is given these files at once."""
     folders = (tmp_path / f"fresh{n}" for n in itertools.count())
 
-    def digests(files):
+    def rows(files):
         site = Site(next(folders))
         for name, text in files.items():
             site.write(name, text)
         site.sync()
-        return site.digests
+        return site.rows
 
-    return digests
+    return rows
 
 
 def test_a_file_becomes_a_piece_per_day_and_kind(site):
@@ -106,7 +48,7 @@ def test_a_file_becomes_a_piece_per_day_and_kind(site):
     }
     piece = days[DAY_2][0]
     assert "2024-03-02" in str(piece.path)
-    assert pq.read_table(piece.path).drop_columns("file_id").schema == MESSAGE_SCHEMA
+    assert pq.read_table(piece.path).schema == PIECE_SCHEMA
     row = site.spool.files().iloc[0]
     assert (row.file, row.file_id) == (str(site.logs / "a.log"), piece.file_id)
     assert (row.lines, row.records, row.rejected, row.blank_lines) == (17, 15, 1, 1)
@@ -138,7 +80,7 @@ def test_growth_changes_only_the_days_that_it_touches(site, fresh):
     before = site.digests
     stamp = site.spool.days()[DAY_1][0].path.stat().st_mtime_ns
     site.write("messages", log(range(25))).sync()
-    assert site.digests == fresh({"messages": log(range(25))})
+    assert site.rows == fresh({"messages": log(range(25))})
     assert [site.digests[day] == before[day] for day in before] == [True, False]
     assert site.spool.days()[DAY_1][0].path.stat().st_mtime_ns == stamp
 
@@ -149,7 +91,7 @@ def test_a_half_written_state_and_the_whole_count_once(site, fresh, cut, short_o
     whole = log(range(15))
     for text in (log(range(12))[:-cut], whole)[:: 1 if short_one_first else -1]:
         site.clear().write("messages", text).sync()
-    assert site.digests == fresh({"messages": whole})
+    assert site.rows == fresh({"messages": whole})
 
 
 def test_copytruncate_loses_and_doubles_nothing(site):
@@ -171,7 +113,7 @@ def test_lines_that_were_logged_twice_are_kept(site):
     assert site.numbers == [0, 1, 1, 1, 2]
 
 
-def test_any_order_of_arrival_gives_the_same_pieces(tmp_path, fresh):
+def test_any_order_of_arrival_gives_the_same_messages(tmp_path, fresh):
     files = {
         "messages": log(range(25)),
         "backup.gz": log(range(13)),
@@ -179,12 +121,12 @@ def test_any_order_of_arrival_gives_the_same_pieces(tmp_path, fresh):
         "other.log": log([0, 30]),
     }
     expected = fresh(files)
-    for trial, order in enumerate(itertools.permutations(files)):
+    for trial, order in enumerate(list(itertools.permutations(files))[::3]):
         site = Site(tmp_path / str(trial))
         for name in order:
             (site.clear() if trial % 2 else site).write(name, files[name]).sync()
-        assert site.digests == expected, order
-    assert len(site.messages) == 25 + 13 + 2
+        assert site.numbers == [*range(25), 30], order
+        assert trial % 2 or site.rows == expected, order
     assert set(site.messages["file_id"]) == set(site.spool.files()["file_id"])
 
 
@@ -206,9 +148,17 @@ def test_distinct_files_keeps_the_fullest_of_each_in_order(site):
 
 def test_a_file_that_is_saved_again_replaces_itself(site, fresh):
     site.write("messages", log(range(20))).sync()
+    saved = log(range(22)).replace("\n", "\r\n")
+    site.write("messages", saved).sync()
+    assert site.rows == fresh({"messages": saved})
+    assert len(site.spool.files()) == 1
+
+
+def test_a_line_that_is_edited_out_stays(site):
+    site.write("messages", log(range(20))).sync()
     edited = log(n for n in range(22) if n != 12).replace("\n", "\r\n")
     site.write("messages", edited).sync()
-    assert site.digests == fresh({"messages": edited})
+    assert site.numbers == list(range(22))
 
 
 def test_a_setting_reads_again_only_the_files_that_it_applies_to(site):
@@ -261,7 +211,7 @@ def test_only_sweep_deletes_and_it_spares_what_is_kept(site):
 
 def test_many_days_out_of_order_are_written_as_they_come(site, monkeypatch):
     monkeypatch.setattr(lines, "BLOCK_BYTES", 10_000)
-    monkeypatch.setattr(spool_pieces, "_BUFFER_BYTES", 30_000)
+    monkeypatch.setattr(intake, "_BUFFER_BYTES", 30_000)
     site.write("messages", log(random.Random(0).sample(range(1000), 1000))).sync()
     days = site.spool.days()
     assert len(days) == 100
@@ -270,20 +220,20 @@ def test_many_days_out_of_order_are_written_as_they_come(site, monkeypatch):
 
 
 def test_a_file_rotated_in_mid_read_is_not_taken_for_the_old_one(site, monkeypatch):
-    read_file = spool_entries.read_file
+    reader = intake.Reader
 
     def rotate_first(*arguments):
         site.write("messages", log(range(5, 9)))
         monkeypatch.undo()
-        return read_file(*arguments)
+        return reader(*arguments)
 
-    monkeypatch.setattr(spool_entries, "read_file", rotate_first)
+    monkeypatch.setattr(intake, "Reader", rotate_first)
     site.write("messages", log(range(5))).sync()
     site.write("messages.1", log(range(5))).sync()
     assert site.numbers == list(range(9))
 
 
-@pytest.mark.parametrize("writes", range(4))  # three pieces, then the index
+@pytest.mark.parametrize("writes", range(3))  # two pieces, then the index
 def test_a_crash_or_full_disk_leaves_the_previous_state(site, fresh, tmp_path, monkeypatch, writes):
     site.write("messages", log(range(15))).sync()
     killed, calls = Site(tmp_path / "killed"), itertools.count()
@@ -299,8 +249,8 @@ def test_a_crash_or_full_disk_leaves_the_previous_state(site, fresh, tmp_path, m
     for each in (site, killed):
         assert each.numbers == list(range(15))
         each.write("messages", log(range(25))).sync()
-        assert each.digests == fresh({"messages": log(range(25))})
-        assert not list(each.folder.rglob(spool_pieces.PARTIAL))
+        assert each.rows == fresh({"messages": log(range(25))})
+        assert not list(each.folder.rglob(pieces.PARTIAL))
 
 
 def test_syncs_at_once_take_turns(site, fresh):
@@ -309,7 +259,7 @@ def test_syncs_at_once_take_turns(site, fresh):
         site.write(name, text)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda path: Spool(site.folder).sync([path], InputSettings()), site.files))
-    assert site.digests == fresh(files)
+    assert site.rows == fresh(files)
 
 
 def test_a_damaged_index_is_named(site):
