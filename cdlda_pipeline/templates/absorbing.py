@@ -7,7 +7,6 @@ none: "from <*>" takes in "from LOCAL(<*>)" and "from oslo (<*>)", but not "from
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -154,12 +153,17 @@ def _context(tokens: list[_Token], start: int, end: int) -> int:
     value, before = tokens[start:end], tokens[start - 1].text if start else ""
     is_enclosed = _CLOSERS.get(before) == tokens[end].text
     if all(token.kind == _Kind.MARK for token in value):
-        is_blank = is_enclosed or before == "=" or [token.text for token in value] in (["/"], ["-"])
+        is_blank = is_enclosed or before in ("=", "user")
+        is_blank |= [token.text for token in value] in (["/"], ["-"])
         return _CONTEXT_WORDS[_Kind.PLAIN] if is_blank else _NEVER
-    if any(one.text == ":" and other.is_spaced for one, other in pairwise(tokens[start : end + 1])):
-        # Level one masks the last colon of "22:11:", like an IPv6 address, but not of "50022:11:".
-        is_bare = all(token.kind <= _Kind.VARIABLE for token in value)
-        return _CONTEXT_WORDS[_Kind.PLAIN] if is_bare else _NEVER
+    for at in range(start, end):
+        if tokens[at].text == ":" and tokens[at + 1].is_spaced:
+            # Variables on both sides of a colon are masked as one, in the general template too.
+            if [token.text for token in tokens[start:at]] != [VARIABLE]:
+                return _NEVER
+            if at + 1 == end:
+                return _CONTEXT_WORDS[_Kind.PLAIN]
+            return _context(tokens, at + 1, end) if _has_variable(tokens[at:end]) else _NEVER
     doubtful = [token for token in value if token.kind > _Kind.NAME]
     if not doubtful:
         return _CONTEXT_WORDS[_Kind.NAME]
@@ -176,14 +180,17 @@ def _phrase_context(value: list[_Token], doubtful: list[_Token], before: str, af
     if has_verb:
         return _NEVER
     if len(doubtful) == 1 and _is_one_piece(value):
-        has_variable = any(token.kind == _Kind.VARIABLE for token in value)
-        return _CONTEXT_WORDS[_Kind.PLAIN if has_variable else doubtful[0].kind]
+        return _CONTEXT_WORDS[_Kind.PLAIN if _has_variable(value) else doubtful[0].kind]
     if all("-" in token.text for token in doubtful) and not any(t.is_spaced for t in value[1:]):
         return _CONTEXT_WORDS[_Kind.WORDING]  # a list such as "ssh-rsa,ssh-dss"
     is_title = all(token.text[0].isupper() for token in doubtful) and after != ""
     is_title &= value[0].kind > _Kind.VARIABLE and _is_one_piece(value[value.index(doubtful[-1]) :])
     is_field = before == "=" and (value[0].kind > _Kind.VARIABLE or after == ";")
     return _CONTEXT_WORDS[_Kind.WORDING] if is_title or is_field else _NEVER
+
+
+def _has_variable(tokens: list[_Token]) -> bool:
+    return any(token.kind == _Kind.VARIABLE for token in tokens)
 
 
 def _is_one_piece(value: list[_Token]) -> bool:

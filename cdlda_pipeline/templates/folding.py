@@ -29,8 +29,10 @@ _COMMAND = rf"\b{COMMAND_FIELD}(?:=|:| = )"
 # Fields whose value a person has typed. The rules apply in this order.
 _FIELDS = (
     (r'\\"([^"\s]*?)\\?"', r"'\1'"),  # a quoted name inside a quoted text
-    (rf"([Ii](?:nvalid|llegal) user )(?:.*? )?(from {VAR}|{VAR} port)", rf"\1{VARIABLE} \2"),
-    (r"([Ii](?:nvalid|llegal) user )(\[)", rf"\1{VARIABLE} \2"),
+    (
+        rf"([Ii](?:nvalid|llegal) user )(?:.*? )?(from (?:::ffff:)?{VAR}|{VAR} port)",
+        rf"\1{VARIABLE} \2",
+    ),
     (rf"([\[(]{USER_FIELD}: )[^\s\])]*", _KEEP),
     (rf"\b({USER_FIELD}(?:=| = ))[\w.$-]*\w", _KEEP),
     (rf"\b({USER_PHRASE} )[!#]?[\w.$-]*\w", _KEEP),

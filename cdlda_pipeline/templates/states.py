@@ -41,7 +41,8 @@ def find_states(words: Words, places: Places) -> tuple[np.ndarray, np.ndarray]:
     is_name |= words.spelled(r"^[a-z]+(?:-[a-z]+)+\.[a-z.]+$")  # a host, whatever its domain
     is_colour = holds(parts, COLOUR) & ~is_introduced(words, f"{CONFIGURED}|instance")
     is_state = (is_colour & ~places.is_bonded) | (holds(parts, STATE) & ~is_name)
-    is_placed &= ~words.spelled("^(?:in|out)$") & ~words.after_word("to") & ~places.is_tag
+    is_goal = words.after_word("to") & ~words.precedes(words.spelled("^(?:is|was|has)$"))
+    is_placed &= ~words.spelled("^(?:in|out)$") & ~is_goal & ~places.is_tag
     return is_state, is_state & is_role & ~is_colour & (is_joined | is_placed)
 
 
