@@ -8,12 +8,15 @@ import numpy as np
 import pyarrow as pa
 
 from .records import MESSAGE_SCHEMA
+from .severities import severity_column
 from .stamps import STAMP
 
 FIELD_SCHEMA = pa.schema(
     [field for field in MESSAGE_SCHEMA if field.name not in ("timestamp", "line", "cleared")]
     + [("cleared", pa.binary())]  # a stamp as written; see `clearing.pack_stamps`
 )
+
+_FEW_RUNS = 200  # up to here, copying slices is quicker than taking rows
 
 
 class Role(IntEnum):
@@ -69,6 +72,34 @@ class Entries:
         """Those for which `keep` is true."""
         return self if keep.all() else self.take(np.flatnonzero(keep))
 
+    @staticmethod
+    def none() -> "Entries":
+        """No entries."""
+        return Entries(np.empty(0, np.int64), np.empty(0, STAMP), FIELD_SCHEMA.empty_table())
+
+    def at(self, rows: np.ndarray) -> "Entries":
+        """The same, where their rows were places in `rows`."""
+        return Entries(rows[self.rows], self.stamps, self.fields)
+
+    def column(self, name: str) -> pa.Array:
+        """One field."""
+        values = self.fields[name]
+        return values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
+
+    def replaced(self, places: np.ndarray, others: "Entries") -> "Entries":
+        """The same, with others at these rising places."""
+        if len(places) == len(self.rows):
+            return others
+        stamps, order = self.stamps.copy(), np.arange(len(self.rows))
+        stamps.put(places, others.stamps)
+        order[places] = len(order) + np.arange(len(places))
+        fields = pa.concat_tables([self.fields, others.fields])
+        firsts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
+        if len(firsts) > _FEW_RUNS:
+            return Entries(self.rows, stamps, fields.take(order))
+        runs = map(fields.slice, order[firsts], np.diff(firsts, append=len(order)))
+        return Entries(self.rows, stamps, pa.concat_tables(runs).combine_chunks())
+
     def with_field(self, name: str, values: pa.Array | pa.ChunkedArray) -> "Entries":
         """The same, with one field replaced."""
         fields = self.fields.set_column(FIELD_SCHEMA.get_field_index(name), name, values)
@@ -77,7 +108,7 @@ class Entries:
     @staticmethod
     def merge(parts: Sequence["Entries"]) -> "Entries":
         """All the entries, in line order."""
-        parts = [part for part in parts if len(part.rows)] or parts[:1]
+        parts = [part for part in parts if len(part.rows)] or [Entries.none()]
         if len(parts) == 1:
             return parts[0]
         rows = np.concatenate([part.rows for part in parts])
@@ -95,6 +126,7 @@ class Batch:
     roles: np.ndarray
     entries: Entries
     notes: tuple[str, ...] = ()
+    folded_lines: int = 0  # of the file, which a framer made part of these
 
     def from_line(self, number: int) -> "Batch":
         """Without the lines before the one of this number."""
@@ -108,8 +140,7 @@ class Batch:
     def of_notes(cls, notes: tuple[str, ...]) -> "Batch":
         """A batch of no lines."""
         none = np.empty(0, np.int64)
-        entries = Entries(none, np.empty(0, STAMP), FIELD_SCHEMA.empty_table())
-        return cls(pa.array([], pa.string()), none, none.astype(np.uint8), entries, notes)
+        return cls(pa.array([], pa.string()), none, none.astype(np.uint8), Entries.none(), notes)
 
 
 def field_table(
@@ -122,7 +153,7 @@ def field_table(
 ) -> pa.Table:
     """A table of `FIELD_SCHEMA` in which each record counts once. Negative severities are null."""
     kinds = pa.repeat(pa.scalar(kind), len(text))
-    levels = pa.array(severity.astype(np.int8), mask=severity < 0)
+    levels = severity_column(severity)
     counts = np.ones(len(text), np.int32)
     absent = [pa.nulls(len(text), pa.string()), pa.nulls(len(text), pa.binary())]
     columns = [source, kinds, header, text, counts, levels, program, *absent]

@@ -50,8 +50,8 @@ class Layouts:
 class Buffer:
     """UTF-8 bytes, addressed by arrays of positions."""
 
-    def __init__(self, data: bytes | pa.Buffer) -> None:
-        self._data = pa.py_buffer(data or b"\n")
+    def __init__(self, data: bytes | pa.Buffer | np.ndarray) -> None:
+        self._data = pa.py_buffer(b"\n" if data is None or not len(data) else data)
         self.bytes = np.frombuffer(self._data, np.uint8)
         self.bytes.flags.writeable = False  # numba would compile once more for a writeable array
 
@@ -78,8 +78,33 @@ class Buffer:
 
     def line_feeds(self) -> np.ndarray:
         """The position of each."""
+        return self.places_of("\n")
+
+    def places_of(self, character: str) -> np.ndarray:
+        """Each position of an ASCII character."""
         room = np.empty(len(self.bytes), np.int32)
-        return room[: scanning.find_line_feeds(self.bytes, room)].astype(np.int64)
+        return room[: scanning.find_all(self.bytes, ord(character), room)].astype(np.int64)
+
+    def after_marks(
+        self, starts: np.ndarray, ends: np.ndarray, marks: str, count: int
+    ) -> np.ndarray:
+        """The place after the nth of these characters in each stretch, else after the last, or -1.
+
+        A blank among them stands for any run of white space.
+        """
+        kinds = np.zeros(256, np.uint8)
+        kinds[list(marks.encode())] = scanning.MARK
+        if " " in marks:
+            kinds[list(b" \t\n")] = scanning.BLANK
+        found = np.empty(len(starts), np.int64)
+        scanning.find_marks(self.bytes, plain(starts), plain(ends), kinds, count, found)
+        return found
+
+    def opening_ends(self, starts: np.ndarray) -> np.ndarray:
+        """Where the opening of each text ends; `formats.entries.Cued` says what that is."""
+        ends = np.empty(len(starts), np.int64)
+        scanning.find_opening_ends(self.bytes, plain(starts), ends)
+        return ends
 
     def first_clocks(self, starts: np.ndarray, ends: np.ndarray, is_dated: bool) -> np.ndarray:
         """The first colon of the first time of day in each stretch, or -1.
@@ -87,27 +112,27 @@ class Buffer:
         A dated one follows a number or "time=", which sets most MAC addresses aside.
         """
         clocks = np.empty(len(starts), np.int64)
-        scanning.find_clocks(self.bytes, _plain(starts), _plain(ends), is_dated, clocks)
+        scanning.find_clocks(self.bytes, plain(starts), plain(ends), is_dated, clocks)
         return clocks
 
     def word_ends(self, positions: np.ndarray) -> np.ndarray:
         """The first blank or line end at or after each position."""
         ends = np.empty(len(positions), np.int64)
-        scanning.find_word_ends(self.bytes, _plain(positions), ends)
+        scanning.find_word_ends(self.bytes, plain(positions), ends)
         return ends
 
     def skip_gap(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Pass the few blanks, and any lone colon, at each start."""
         moved = np.empty(len(starts), np.int64)
-        scanning.skip_gaps(self.bytes, _plain(starts), _plain(ends), moved)
+        scanning.skip_gaps(self.bytes, plain(starts), plain(ends), moved)
         return moved
 
     def strings(self, starts: np.ndarray, ends: np.ndarray) -> pa.Array:
         """The text of each stretch."""
-        offsets, data = map(pa.py_buffer, self._gather(starts, ends))
+        offsets, data = map(pa.py_buffer, self.gather(starts, ends))
         return pa.StringArray.from_buffers(len(starts), offsets, data)
 
-    def _gather(self, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def gather(self, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The stretches' bytes end to end, after the offsets at which they meet."""
         if starts.min(initial=0) < 0:  # the kernel checks no bounds
             raise IndexError("a stretch begins before the buffer")
@@ -115,7 +140,7 @@ class Buffer:
         sizes = np.maximum(np.minimum(ends, len(self.bytes)) - starts, 0)
         np.cumsum(sizes.astype(np.int32), out=offsets[1:])
         data = np.frombuffer(pa.allocate_buffer(int(offsets[-1])), np.uint8)
-        scanning.gather(self.bytes, _plain(starts), data, offsets)
+        scanning.gather(self.bytes, plain(starts), data, offsets)
         return offsets, data
 
     def lines(self, line_feeds: np.ndarray) -> pa.Array:
@@ -136,14 +161,14 @@ class Buffer:
         spans = np.stack([layouts.distinct[field] for field in fields], axis=1)
         if spans["width"].any() and len(origins):
             places = spans.view(np.int16).reshape(*spans.shape, 2)
-            scanning.read_numbers(self.bytes, _plain(origins), places, layouts.choices, values)
+            scanning.read_numbers(self.bytes, plain(origins), places, layouts.choices, values)
         return values
 
     def layouts(
         self, starts: np.ndarray, ends: np.ndarray, grammar: Callable[[bytes], bytes], of: np.dtype
     ) -> Layouts:
         """Each stretch's layout. `grammar` turns an outline into the bytes of one record."""
-        offsets, data = self._gather(starts, np.minimum(ends, starts + MAX_OUTLINE_BYTES))
+        offsets, data = self.gather(starts, np.minimum(ends, starts + MAX_OUTLINE_BYTES))
         digits = data - ord("0")
         digits *= (digits < 10).view(np.uint8)
         data -= digits
@@ -154,7 +179,7 @@ class Buffer:
         return Layouts(distinct, encoded.indices.to_numpy().astype(np.intp))
 
 
-def _plain(positions: np.ndarray) -> np.ndarray:
+def plain(positions: np.ndarray) -> np.ndarray:
     """In the one form that the kernels are compiled for."""
     return np.require(positions, np.int64, ["C", "W"])
 

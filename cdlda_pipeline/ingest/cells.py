@@ -1,62 +1,123 @@
 """Fields that are already apart (cells, JSON values, a pattern's groups) become entries."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..settings.input import InputSettings
+from ..settings.input import ColumnSettings, InputSettings
 from .batch import Entries, field_table
 from .buffer import Buffer, null_if_empty
-from .clearing import CLEARED_MARK, pack_stamps, read_durations, says_over
-from .severities import read_severities
+from .clearing import CLEARED_MARK, pack_stamps, read_durations, says_over, says_standing
+from .formats.entries import Format
+from .severities import NO_SEVERITY, read_severities
 from .stamps import NO_OFFSET, SECOND, STAMP, STAMP_LAYOUT, Form, read_stamps, whole_stamp
 
 _NUMBER = r"^-?\d{1,19}(\.\d*|,\d\d?|,\d{4,})?$|^\d{4,},\d+$|^\d\.\d{9,}[eE]\+?\d\d?$"
 _COMPACT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d\d{6}(\.\d+)?$"
 _MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$"  # which spreadsheets add to a date
+_COUNT = r"^[1-9]\d{0,8}$"
+_FIELDS = {*ColumnSettings.model_fields, "zone", "received", "sender"}
 _NOTHING = pa.array(["", "-", "--", "N/A", "n/a", "NA", "null", "None"])
 _LEAST_EPOCH = 3e8  # seconds; less, under ten years, counts from another origin
 _SPREADSHEET_DAYS = (36_526, 55_000)  # the years 2000 to 2050, as spreadsheets number days
 _SPREADSHEET_EPOCH = 25_569
 
 
+class Style(NamedTuple):
+    """What is known of some records besides their cells."""
+
+    kind: str
+    entry: Format | None = None
+    takes_time_format: bool = False  # whether input.time_format is meant for it
+    offset: int = NO_OFFSET  # seconds east of UTC, if the name of the time's column says
+    duration_unit: float = 1  # in seconds, as the name of that column says
+
+
 def read_cells(
-    rows: np.ndarray,
-    cells: Mapping[str, pa.Array],
-    kind: str,
-    settings: InputSettings,
-    offset: int = NO_OFFSET,
-    duration_unit: float = 1,
+    rows: np.ndarray, cells: Mapping[str, pa.Array], style: Style, settings: InputSettings
 ) -> Entries:
-    """Entries from string arrays, keyed by the names in `ColumnSettings`."""
-    empty = pa.repeat(pa.scalar(""), len(rows))
-    time, date, source, text, severity, program, count = (
-        _trimmed(cells[name]) if name in cells else empty
-        for name in ("timestamp", "date", "source", "text", "severity", "program", "count")
+    """Entries from string arrays, keyed by the fields that `formats.entries` names."""
+    if not style.takes_time_format and settings.time_format:
+        settings = settings.model_copy(update={"time_format": None})
+    rewrites, levels = (style.entry.rewrites, style.entry.levels) if style.entry else ({}, {})
+    cells = {
+        name: rewritten(_trimmed(values), rewrites.get(name, ()))
+        for name, values in cells.items()
+        if name in _FIELDS and values.null_count < len(values)
+    }
+    empty, absent = pa.repeat(pa.scalar(""), len(rows)), pa.nulls(len(rows), pa.string())
+    source, sender, program = (
+        null_if_empty(cells[name]) if name in cells else absent
+        for name in ("source", "sender", "program")
     )
-    stamps = _read_times(time, settings)
-    if "date" in cells and (lacks_date := stamps["form"] != Form.CIVIL).any():
-        date = pc.replace_substring_regex(date, _MIDNIGHT, "")
-        joined = _read_times(pc.binary_join_element_wise(date, time, " "), settings)
-        lacks_date &= (joined["form"] != Form.NONE) | (stamps["form"] == Form.RELATIVE)
-        stamps[lacks_date] = joined[lacks_date]
-    _assume_offset(stamps, offset)
-    fields = field_table(
-        null_if_empty(source), kind, empty, text, read_severities(severity), null_if_empty(program)
-    )
-    entries = Entries(rows, stamps, fields)
+    if source.null_count and "sender" in cells:
+        source = pc.coalesce(source, sender)
+    severities = np.full(len(rows), NO_SEVERITY)
+    if "severity" in cells:
+        severities = read_severities(cells["severity"], levels)
+    fields = field_table(source, style.kind, empty, cells.get("text", empty), severities, program)
+    entries = Entries(rows, _stamps(cells, empty, style, settings), fields)
     if "object" in cells:
-        entries = entries.with_field("object", _objects(_trimmed(cells["object"])))
-    if kind == "alarm" or "cleared" in cells:
-        entries = _with_ends(entries, cells, settings, offset, duration_unit)
+        entries = entries.with_field("object", _objects(cells["object"]))
+    if style.kind == "alarm" or "cleared" in cells:
+        entries = _with_ends(entries, cells, style, settings)
     if "count" not in cells:
         return entries
-    counts = pc.if_else(pc.match_substring_regex(count, r"^[1-9]\d{0,8}$"), count, "1")
+    counts = pc.if_else(pc.match_substring_regex(cells["count"], _COUNT), cells["count"], "1")
     return entries.with_field("count", counts.cast(pa.int32()))
+
+
+def cell_column(cells: pa.ListArray, place: int, rows: np.ndarray | None = None) -> pa.Array:
+    """One cell of each row, or of these rows; null where a row is too short."""
+    offsets = cells.offsets.to_numpy()
+    starts, ends = (
+        (offsets[:-1], offsets[1:]) if rows is None else (offsets[rows], offsets[rows + 1])
+    )
+    return cells.values.take(pa.array(starts + place, mask=starts + place >= ends))
+
+
+def rewritten(values: pa.Array, rewrites: Sequence[tuple[str, str, str]]) -> pa.Array:
+    """The values after a format's `rewrites`. Few distinct ones are rewritten once each."""
+    if not rewrites or values.null_count == len(values):
+        return values
+    encoded = values.dictionary_encode()
+    distinct, held = encoded.dictionary, encoded.dictionary.buffers()[2].to_pybytes()
+    for needle, pattern, replacement in rewrites:
+        if needle.encode() in held:
+            distinct = pc.replace_substring_regex(distinct, pattern, replacement)
+    return distinct.take(encoded.indices)
+
+
+def _stamps(
+    cells: Mapping[str, pa.Array], empty: pa.Array, style: Style, settings: InputSettings
+) -> np.ndarray:
+    if cells.keys().isdisjoint(("timestamp", "date", "received")):
+        return np.zeros(len(empty), STAMP)
+    time = cells.get("timestamp", empty)
+    stamps = _read_times(time, settings)
+    if "date" in cells and (lacks_date := stamps["form"] != Form.CIVIL).any():
+        date = rewritten(cells["date"], ((":", _MIDNIGHT, ""),))
+        joined = _read_times(pc.binary_join_element_wise(date, time, " "), settings)
+        lacks_date &= (joined["form"] != Form.NONE) | (stamps["form"] == Form.RELATIVE)
+        stamps = joined if lacks_date.all() else np.where(lacks_date, joined, stamps)
+    is_unset = (stamps["form"] == Form.NONE) | (stamps["form"] == Form.RELATIVE)
+    if "received" in cells and is_unset.any():
+        stamps[is_unset] = _read_times(cells["received"].filter(is_unset), settings)
+    if "zone" in cells:
+        zones = cells["zone"].dictionary_encode()
+        noons = pc.binary_join_element_wise("2000-01-01 12:00:00", zones.dictionary, " ")
+        given = _detect_times(noons, settings).take(zones.indices.to_numpy())
+        is_open = (stamps["offset"] == NO_OFFSET) & (stamps["zone"] == b"")
+        for name in ("offset", "zone"):
+            stamps[name] = np.where(is_open, given[name], stamps[name])
+    _assume_offset(stamps, style.offset)
+    return stamps
 
 
 def _trimmed(cells: pa.Array) -> pa.Array:
@@ -68,26 +129,25 @@ def _objects(cells: pa.Array) -> pa.Array:
 
 
 def _assume_offset(stamps: np.ndarray, offset: int) -> None:
-    stamps["offset"][(stamps["offset"] == NO_OFFSET) & (stamps["zone"] == b"")] = offset
+    if offset != NO_OFFSET:
+        stamps["offset"][(stamps["offset"] == NO_OFFSET) & (stamps["zone"] == b"")] = offset
 
 
 def _with_ends(
-    entries: Entries,
-    cells: Mapping[str, pa.Array],
-    settings: InputSettings,
-    offset: int,
-    duration_unit: float,
+    entries: Entries, cells: Mapping[str, pa.Array], style: Style, settings: InputSettings
 ) -> Entries:
     """Give alarms their clear times. A row that is over and has none reports the end itself."""
     is_over = np.zeros(len(entries.rows), bool)
     for name in {"state", "severity"} & cells.keys():
-        is_over |= says_over(_trimmed(cells[name]))
+        is_over |= says_over(cells[name])
     ends = np.zeros(len(is_over), STAMP)
     if "cleared" in cells:
-        ends = _read_times(_trimmed(cells["cleared"]), settings)
-        _assume_offset(ends, offset)
+        ends = _read_times(cells["cleared"], settings)
+        _assume_offset(ends, style.offset)
+        if "state" in cells:  # of an alert that fires, the end is when it would lapse
+            ends["form"][says_standing(cells["state"])] = Form.NONE
     elif "duration" in cells:
-        ends = read_durations(_trimmed(cells["duration"]), duration_unit)
+        ends = read_durations(cells["duration"], style.duration_unit)
         if "state" in cells:  # of an alarm that stands, the duration is its age
             ends["form"][~is_over] = Form.NONE
     if (has_end := ends["form"] != Form.NONE).any():
@@ -107,27 +167,43 @@ def _read_times(texts: pa.Array, settings: InputSettings) -> np.ndarray:
             _strptime(text, settings.time_format) for text in encoded.dictionary.to_pylist()
         ]
         return np.array(distinct, STAMP).take(encoded.indices.to_numpy())
+    return _detect_times(texts, settings)
+
+
+def _detect_times(texts: pa.Array, settings: InputSettings) -> np.ndarray:
     buffer, starts, ends = Buffer.of(texts)
-    stamps = read_stamps(buffer, starts, buffer.layouts(starts, ends, _cell_layout, STAMP_LAYOUT))
-    is_number = pc.and_not(
-        pc.match_substring_regex(texts, _NUMBER), pc.match_substring_regex(texts, _COMPACT_DATE)
-    ).to_numpy(zero_copy_only=False)
-    if is_number.any():
-        numbers = pc.replace_substring(texts.filter(is_number), ",", ".").cast(pa.float64())
-        stamps[is_number] = _read_numbers(numbers.to_numpy(), settings)
+    layouts = buffer.layouts(starts, ends, _cell_layout, STAMP_LAYOUT)
+    is_number = layouts["form"] == Form.EPOCH
+    if (may_be_date := is_number & (layouts.part("hour")["width"] > 0)).any():
+        may_be_date &= pc.match_substring_regex(texts, _COMPACT_DATE).to_numpy(False)
+        is_number &= ~may_be_date
+    if not is_number.any() and not may_be_date.any():
+        return read_stamps(buffer, starts, layouts)
+    numbers = texts.filter(is_number)
+    if len(buffer.places_of(",")):
+        numbers = pc.replace_substring(numbers, ",", ".")
+    counted = _read_numbers(numbers.cast(pa.float64()).to_numpy(), settings)
+    if is_number.all():
+        return counted
+    stamps = read_stamps(buffer, starts, layouts)
+    stamps["form"][may_be_date] = Form.CIVIL
+    stamps.put(np.flatnonzero(is_number), counted)
     return stamps
 
 
 @lru_cache(maxsize=4096)
 def _cell_layout(outline: bytes) -> bytes:
-    return whole_stamp(outline.decode("latin-1")).tobytes()
+    layout = whole_stamp(outline.decode("latin-1"))
+    if re.fullmatch(_NUMBER, outline.decode("latin-1"), re.ASCII):
+        layout["form"] = Form.EPOCH
+    return layout.tobytes()
 
 
 def _read_numbers(numbers: np.ndarray, settings: InputSettings) -> np.ndarray:
     """Seconds, milliseconds, microseconds or nanoseconds since 1970, told apart by their size."""
     stamps = np.zeros(len(numbers), STAMP)
     stamps["offset"] = NO_OFFSET
-    if not settings.time_origin and _are_spreadsheet_days(numbers):
+    if len(numbers) and not settings.time_origin and _are_spreadsheet_days(numbers):
         moments = np.round((numbers - _SPREADSHEET_EPOCH) * 86_400).astype("M8[s]")
         return np.array([_stamp(moment) for moment in moments.tolist()], STAMP)
     thousands = np.searchsorted([1e11, 1e14, 1e17], numbers)

@@ -13,6 +13,7 @@ CLEARED_MARK = " (cleared)"  # after the name, in a row that reports the end of 
 _OVER_WORDS = """cleared clear resolved recovered recovery restored closed ok normal inactive ended
     ceased 已清除 清除 已恢复 恢复"""
 _OVER = pa.array(_OVER_WORDS.split())
+_STANDING = pa.array(["firing", "pending", "active", "suppressed", "unprocessed"])
 _OVER_WITH_MORE = r"^(cleared|resolved)\b|[ ,&/]cleared$"  # as in "Acknowledged & Cleared"
 _UNIT_SECONDS = {"y": 365 * 86_400, "M": 30 * 86_400, "w": 7 * 86_400, "d": 86_400}
 _UNIT_SECONDS |= {"h": 3600, "m": 60, "s": 1}
@@ -28,6 +29,11 @@ def says_over(words: pa.Array) -> np.ndarray:
     is_over = pc.or_(pc.is_in(plain, _OVER), pc.match_substring_regex(plain, _OVER_WITH_MORE))
     is_over = pc.and_not(is_over, pc.match_substring(plain, "not "))
     return is_over.take(encoded.indices).to_numpy(zero_copy_only=False)
+
+
+def says_standing(words: pa.Array) -> np.ndarray:
+    """Which of these states say that an alert goes on."""
+    return pc.is_in(words, _STANDING).to_numpy(zero_copy_only=False)
 
 
 def read_durations(texts: pa.Array, unit_seconds: float) -> np.ndarray:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..settings.input import InputSettings
+from .cells import Style
+from .formats import known_keys
+from .formats.entries import first_places, key_name
 from .stamps import NO_OFFSET
 
 # Best first, in lower case and without blanks or punctuation. Each is a regular expression.
@@ -44,6 +47,7 @@ _USUAL_NAMES = {
     "duration": "(alarm|outage)?duration(in)?(ms|s|secs?|seconds|mins?|minutes|hours)? 持续时间",
     "state": "(alarm|alert|clear|clearance|event)(state|status) state status 清除状态 告警状态",
 }
+_OF_ANY_PRODUCT = ("source", "severity")
 _OF_ALARMS = ("object", "cleared", "duration", "state")
 _DURATION_UNITS = {r"ms\b|milli": 0.001, "min": 60, r"hour|\(h\)": 3600}
 _PATTERNS = {field: [*map(re.compile, usual.split())] for field, usual in _USUAL_NAMES.items()}
@@ -56,9 +60,7 @@ class Columns:
     """The place of each field that was found, by its name in `ColumnSettings`."""
 
     places: dict[str, int]
-    kind: str
-    offset: int  # seconds east of UTC, if the name of the time's column says; else NO_OFFSET
-    duration_unit: float = 1  # in seconds, as the name of that column says
+    style: Style
 
     @property
     def missing(self) -> list[str]:
@@ -67,7 +69,7 @@ class Columns:
 
 
 def find_columns(names: Sequence[str], settings: InputSettings) -> Columns:
-    """Find each field by the name that the user gave, or else by its usual names."""
+    """Find each field by the name that the user gave, by a known product's, or by a usual one."""
     plain = [_plain(name) for name in names]
     given = {field: name for field, name in settings.columns if name}
     places = {f: names.index(n) for f, n in given.items() if n in names}
@@ -76,7 +78,12 @@ def find_columns(names: Sequence[str], settings: InputSettings) -> Columns:
         for f, n in given.items()
         if f not in places and _plain(n) in plain
     }
-    for field in _USUAL_NAMES:
+    keys = {key_name(name): at for at, name in reversed(list(enumerate(names)))}
+    if product := known_keys(keys):
+        places = first_places(keys, product.fields) | places
+    for field in _OF_ANY_PRODUCT if product else _USUAL_NAMES:
+        if product and {field, "sender" * (field == "source")} & places.keys():
+            continue
         ranks = [
             (_rank(field, name), at) for at, name in enumerate(plain) if at not in places.values()
         ]
@@ -86,12 +93,17 @@ def find_columns(names: Sequence[str], settings: InputSettings) -> Columns:
     text = plain[places["text"]] if "text" in places else ""
     is_message = text in _MESSAGE_NAMES.split() and not any("alarm" in name for name in plain)
     time = names[places["timestamp"]].lower() if "timestamp" in places else ""
-    kind = settings.kind or ("syslog" if is_message else "alarm")
+    kind = settings.kind or (product.kind if product else "syslog" if is_message else "alarm")
     if kind != "alarm":  # a request's status or duration is no alarm's
         places = {f: at for f, at in places.items() if f in given or f not in _OF_ALARMS}
     duration = names[places["duration"]].lower() if "duration" in places else ""
     unit = next((s for name, s in _DURATION_UNITS.items() if re.search(name, duration)), 1)
-    return Columns(places, kind, _offset(time), unit)
+    return Columns(places, Style(kind, product, True, _offset(time), unit))
+
+
+def is_text_name(name: str) -> bool:
+    """Whether this is a usual name for a message or an alarm."""
+    return _plain(name) in f"{_ALARM_NAMES} {_MESSAGE_NAMES}".split()
 
 
 def _offset(name: str) -> int:

@@ -135,8 +135,8 @@ def count_lines(batch: Batch) -> dict[str, int]:
     """The counts of lines that a `Chunk` has, for a batch that is finished."""
     tally = np.bincount(batch.roles, minlength=len(Role))
     return {
-        "lines": len(batch.lines),
-        "continuation_lines": int(tally[Role.CONTINUATION]),
+        "lines": len(batch.lines) + batch.folded_lines,
+        "continuation_lines": int(tally[Role.CONTINUATION]) + batch.folded_lines,
         "header_lines": int(tally[Role.HEADER]),
         "blank_lines": int(tally[Role.BLANK]),
     }

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,9 @@ import numpy as np
 from ..errors import InputError
 from .buffer import Buffer
 from .content import Content
+from .formats import CATALOGUE
+from .formats.entries import Framed
+from .framing import Cutter
 
 BLOCK_BYTES = 8 << 20
 SAMPLE_BYTES = 64 << 10
@@ -44,6 +47,7 @@ class Block:
     numbers: np.ndarray  # each line's number in the file
     cut_off: bool = False  # the last line is where a damaged archive ends
     notes: tuple[str, ...] = ()
+    folded_lines: int = 0  # of the file, which a framer made part of these
 
     @cached_property
     def starts(self) -> np.ndarray:
@@ -56,7 +60,8 @@ class Block:
         rows = self.ends.searchsorted(seams)
         numbers = np.insert(self.numbers, rows, self.numbers[rows])
         note = "Lines in which a record follows a cut-off one were read as two."
-        return Block(data, Buffer(data).line_feeds(), numbers, self.cut_off, (*self.notes, note))
+        ends = Buffer(data).line_feeds()
+        return replace(self, data=data, ends=ends, numbers=numbers, notes=(*self.notes, note))
 
 
 def find_encoding(sample: bytes, setting: str | None) -> str:
@@ -108,6 +113,43 @@ def read_blocks(
         block = _block(data, first, cut_off=is_last and content.damaged)
         first = int(block.numbers[-1]) + 1
         yield block
+
+
+def find_cutter(sample: bytes, encoding: str | None) -> Cutter | None:
+    """What makes lines of the records of a file that begins so, if they are not lines."""
+    sample = _Recoder(sample, encoding)(sample).removeprefix(codecs.BOM_UTF8)
+    cutters = (entry.framer(sample) for entry in CATALOGUE if isinstance(entry, Framed))
+    return next(filter(None, cutters), None)
+
+
+def framed_blocks(content: Content, encoding: str | None, cutter: Cutter) -> Iterator[Block]:
+    """Blocks with a line for each record, under the number of the line on which it began."""
+    rest, first, counted = b"", 1, 0
+    for piece, is_last in _utf8_pieces(content, encoding):
+        data = (rest + piece).removeprefix(codecs.BOM_UTF8).replace(b"\0", b" ")
+        cut_off = is_last and content.damaged
+        lines, origins, used = cutter(data, is_last and not cut_off)
+        if cut_off:
+            lines, origins = (
+                lines + data[used:].replace(b"\n", b" ") + b" ",
+                np.append(origins, used),
+            )
+        if len(rest := data[used:]) > HOPELESS_LINE_BYTES:
+            raise InputError(
+                f"the record at line {first} is longer than the limit of "
+                f"{HOPELESS_LINE_BYTES >> 20} MiB. Export it as JSON Lines, or in parts."
+            )
+        line_feeds = Buffer(data).line_feeds()
+        numbers = first + line_feeds.searchsorted(origins)
+        last = first + len(line_feeds) - data.endswith(b"\n") if is_last else counted
+        first += int(line_feeds.searchsorted(used))
+        if len(numbers) or is_last:
+            last = max(last, int(numbers.max(initial=0)))
+            folded = last - counted - np.count_nonzero(np.diff(numbers, prepend=counted))
+            lines, notes = _valid_utf8(lines + b"\n" * cut_off)
+            ends = Buffer(lines).line_feeds()[: len(numbers)]
+            yield Block(lines, ends, numbers, cut_off, notes, int(folded))
+            counted = last
 
 
 def sample_blocks(content: Content, encoding: str | None) -> Iterator[Block]:

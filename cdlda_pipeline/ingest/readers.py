@@ -10,7 +10,8 @@ from ..settings.input import InputSettings
 from .batch import Batch, Role
 from .content import Content, open_content
 from .files import PARQUET_MAGIC, ZIP_MAGIC
-from .lines import SAMPLE_BYTES, first_lines, has_plain_line_feeds, is_binary
+from .framing import Cutter
+from .lines import SAMPLE_BYTES, find_cutter, first_lines, has_plain_line_feeds, is_binary
 from .logs.blocks import read_block, read_log
 from .logs.captures import SECTION_START
 from .tables.delimited import Dialect, find_dialect, split_rows
@@ -45,7 +46,12 @@ def read_batches(
 def can_resume(sample: bytes, settings: InputSettings) -> bool:
     """Whether a file that begins so can be read on from a line, as `excerpts` does it."""
     is_container = sample.startswith((PARQUET_MAGIC, ZIP_MAGIC)) or sample[257:262] == b"ustar"
-    return not is_container and has_plain_line_feeds(sample, settings.encoding)
+    is_lines = not is_container and has_plain_line_feeds(sample, settings.encoding)
+    return is_lines and not _cutter(sample, settings)
+
+
+def _cutter(sample: bytes, settings: InputSettings) -> Cutter | None:
+    return None if settings.pattern else find_cutter(sample, settings.encoding)
 
 
 def _batches(
@@ -60,6 +66,8 @@ def _batches(
         raise InputError("it is a tar archive; unpack it first")
     if is_binary(sample, settings.encoding):
         raise InputError("it is binary, and neither Parquet, xlsx nor a known archive")
+    if cutter := _cutter(sample, settings):
+        return read_log(content, settings, thinned, cutter)
     if dialect := _dialect(sample, settings):
         rows = split_rows(content, settings.encoding, dialect)
         return read_table(rows, dialect.header, settings)

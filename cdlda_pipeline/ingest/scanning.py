@@ -12,7 +12,10 @@ from numba.extending import overload
 
 from ..kernels import INLINED, Items, inlined, lazy_kernel, unsigned
 
-_TAB, _LINE_FEED, _RETURN, _SPACE, _ZERO, _COLON, _SMALL_E = b"\t\n\r 0:e"
+MARK, BLANK = 1, 2
+
+_TAB, _RETURN, _SPACE, _ZERO, _COLON, _SMALL_E, _PERCENT = b"\t\r 0:e%"
+_COMMA, _BAR, _EQUALS, _BRACE, _LESS, _MORE = b",|={<>"
 _BEFORE_HOURS = tuple(b" \tT=_-")
 _LONGEST_GAP = 32
 
@@ -60,12 +63,12 @@ def _is_digit(data: Items, at: int) -> bool:
 
 
 @lazy_kernel
-def find_line_feeds(data: Items, out: Items) -> int:
+def find_all(data: Items, byte: int, out: Items) -> int:
     """Also says how many there are."""
-    count, at = 0, _find(data, _LINE_FEED, 0, len(data))
+    count, at = 0, _find(data, byte, 0, len(data))
     while at < len(data):
         out[count] = at
-        count, at = count + 1, _find(data, _LINE_FEED, at + 1, len(data))
+        count, at = count + 1, _find(data, byte, at + 1, len(data))
     return count
 
 
@@ -101,6 +104,55 @@ def find_word_ends(data: Items, starts: Items, out: Items) -> None:
         while _at(data, at) > _SPACE:
             at += 1
         out[row] = at
+
+
+@lazy_kernel
+def find_marks(
+    data: Items, starts: Items, stops: Items, kinds: Items, count: int, out: Items
+) -> None:
+    for row in range(len(out)):
+        at, stop, left, before = starts[row], min(stops[row], len(data)), count, 0
+        out[row] = -1 if count else at
+        while left and at < stop:
+            kind = kinds[data[unsigned(at)]]
+            at += 1
+            if kind == MARK or (kind == BLANK and before != BLANK):
+                out[row], left = at, left - 1
+            before = kind
+
+
+@inlined
+def _past_priority(data: Items, at: int) -> int:
+    if _at(data, at) != _LESS:
+        return at
+    end = at + 1
+    while _is_digit(data, end):
+        end += 1
+    return end + 1 if end > at + 1 and _at(data, end) == _MORE else at
+
+
+@inlined
+def _opening_word_end(data: Items, at: int) -> int:
+    """Negative where a separator cuts the word short."""
+    while _at(data, at) > _SPACE:
+        byte, at = data[unsigned(at)], at + 1
+        if byte == _COMMA or byte == _BAR or byte == _EQUALS or byte == _BRACE:  # noqa: SIM109
+            return -at - 1 if _at(data, at) > _SPACE else -at
+    return at
+
+
+@lazy_kernel
+def find_opening_ends(data: Items, starts: Items, out: Items) -> None:
+    for row in range(len(out)):
+        end = _opening_word_end(data, starts[row])
+        if end > starts[row] and _at(data, end) == _SPACE:
+            if _is_digit(data, _past_priority(data, starts[row])) or _at(data, end + 1) == _PERCENT:
+                end = _opening_word_end(data, end + 1)
+            elif _at(data, end - 1) == _COLON:
+                stop, end = end + 3, end + 1
+                while end < stop and _at(data, end) > _SPACE:
+                    end += 1
+        out[row] = abs(end)
 
 
 @lazy_kernel

@@ -1,8 +1,9 @@
 """Words for severity, on syslog's scale from 0 (emergency) to 7 (debug)."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 NO_SEVERITY = -1
 
@@ -17,10 +18,32 @@ _WORDS = (
     "debug debugging trace",
 )
 SEVERITIES = {word: level for level, words in enumerate(_WORDS) for word in words.split()}
+FACILITY = (
+    "(?i:kern|kernel|user|mail|daemon|auth|authpriv|syslog|cron|lpr|news|uucp|ftp|local0|system0)"
+)
+# These say how severe a record is in a field for that, and may mean anything in a text.
+_FIELD_WORDS = (
+    "emer",
+    "alrt aler",
+    "disaster 紧急 kritisch critique",
+    "erro errs high 重要",
+    "average medium 次要 提示",
+    "noti low",
+    "normal",
+    "dbug verbose",
+)
 _LEVELS = SEVERITIES | {str(level): level for level in range(8)}
+_LEVELS |= {word: level for level, words in enumerate(_FIELD_WORDS) for word in words.split()}
 
 
-def read_severities(words: pa.Array) -> np.ndarray:
-    """The level of each word or digit, or `NO_SEVERITY`."""
-    places = pc.index_in(pc.ascii_lower(words), pa.array(list(_LEVELS))).fill_null(-1)
-    return np.array([*_LEVELS.values(), NO_SEVERITY])[places.to_numpy()]
+def read_severities(words: pa.Array, own: Mapping[str, int] | None = None) -> np.ndarray:
+    """The level of each word or digit, or `NO_SEVERITY`. A format's `own` words go first."""
+    levels = _LEVELS | dict(own or {})
+    encoded = words.fill_null("").dictionary_encode()
+    found = [levels.get(word.lower(), NO_SEVERITY) for word in encoded.dictionary.to_pylist()]
+    return np.array(found, np.int8).take(encoded.indices.to_numpy())
+
+
+def severity_column(levels: np.ndarray) -> pa.Array:
+    """The levels, with nulls for `NO_SEVERITY`."""
+    return pa.array(levels.astype(np.int8), mask=levels < 0)

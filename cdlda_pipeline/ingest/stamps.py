@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from .buffer import SPAN, Buffer, Layouts, span
+from .months import month_named
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
@@ -61,20 +62,26 @@ STAMP_LAYOUT = np.dtype(
 _AM, _PM = 1, 2
 
 _YEAR, _MONTH, _DAY = r"(?P<year>0000)", r"(?P<month>00?)", r"(?P<day>00?)"
-_NAME, _ANY_YEAR = rf"(?P<name>{MONTH})\.?", r"(?P<year>0000|00)"
-_BEFORE_DATE = rf"(?:(?<![0A-Za-z])|(?<=[0\[][mDK]))(?:{WEEKDAY},? +)?"  # or a terminal's code
+_NAME, _ANY_YEAR = r"(?P<name>[A-Za-z\x80-\xff]{3,20})\.?", r"(?P<year>0000|00)"
+# An outline has a character for each byte of UTF-8.
+_OF_YEAR, _OF_MONTH, _OF_DAY = (
+    f"(?:{words})".encode().decode("latin-1") for words in ("年|년", "月|월", "日|일")
+)
+# No word goes before a date, but a byte-order mark or a terminal's code may.
+_BEFORE_DATE = rf"(?:(?<![0A-Za-z\x80-\xff])|(?<=\xef\xbb\xbf)|(?<=[0\[][mDK]))(?:{WEEKDAY},? +)?"
 _BEFORE_CLOCK = r"(?:[T_:-]|,?\s+(?:at |@ |- )?)?"
 _DATES = [
     (form, re.compile(rf"{_BEFORE_DATE}{date}{_BEFORE_CLOCK}$"))
     for form, date in (
         (Form.CIVIL, rf"date={_YEAR}-{_MONTH}-{_DAY}[ ,]time="),
-        (Form.CIVIL, rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}"),
+        (Form.CIVIL, rf"{_YEAR}[-/.:]{_MONTH}[-/.:]{_DAY}"),
+        (Form.CIVIL, rf"(?:{_YEAR}{_OF_YEAR} ?)?{_MONTH}{_OF_MONTH} *{_DAY}{_OF_DAY}?"),
         (Form.CIVIL, rf"{_YEAR}(?P<month>00)(?P<day>00)"),
         (Form.CIVIL, rf"{_YEAR}[ -]+{_NAME}[ -]+{_DAY}"),
         (Form.CIVIL, rf"{_NAME}[ /-]+{_DAY}(?:st|nd|rd|th)?,?[ /-]+{_YEAR}"),
         (Form.CIVIL, rf"{_DAY}\.?[ /-]?{_NAME},?[ /-]?{_YEAR}"),
         (Form.CIVIL, rf"{_DAY}[/-]{_NAME}[/-](?P<year>00)"),
-        (Form.CIVIL, rf"{_NAME}[ -]+{_DAY}"),
+        (Form.CIVIL, rf"{_NAME}[ /-]+{_DAY}"),
         (Form.CIVIL, rf"{_DAY}[ -]{_NAME}"),
         (Form.DOTTED, rf"{_MONTH}\. ?{_DAY}\. ?{_YEAR}"),
         (Form.UNORDERED, rf"{_MONTH}[/.-]{_DAY}[/.-]{_ANY_YEAR}"),
@@ -93,30 +100,38 @@ _WORD_ENDS = r"(?=[\s:\]]|$)"
 _ZONE = rf"(?: ?(?P<zone>{'|'.join(ZONE_HOURS)}){_WORD_ENDS})?"
 _OFFSET = (
     r"(?:(?P<utc>[Zz])|(?: ?UTC| ?GMT| (?=.00))?(?P<sign>[+-])(?P<east_h>00?)(?::?(?P<east_m>00))?"
-    rf"(?: DST| UTC)?{_WORD_ENDS}| DST{_WORD_ENDS}|{_ZONE})"
+    rf"(?: DST| UTC| GMT)?{_WORD_ENDS}| DST{_WORD_ENDS}|{_ZONE})"
 )
 _TRAILER = re.compile(_OFFSET)
+_COLON_DATE = re.compile(r"(?:<0+>)?0000:00:00[- ]")
+_LOOSE_FRACTION = re.compile(r"(?<=0:00:00) (?=000(?: |$))")  # Nokia
 _LATE_YEAR = re.compile(rf" +{_YEAR}(?=[\s\]]|$)")
 
 
 def find_stamp(outline: str) -> tuple[np.ndarray, int, int] | None:
     """The layout of an outline's first date and time, and where they start and end."""
-    clock = _CLOCK.search(outline)
+    clock = _CLOCK.search(outline, _colon_date_end(outline))
     found = _find_date(outline, clock.start()) if clock else None
     if not clock or not found:
         return None
     form, date = found
     parts = [date, clock]
     for trailer in (_TRAILER, _LATE_YEAR, _TRAILER):
-        if trailer is _LATE_YEAR and "year" in date.re.groupindex:
+        if trailer is _LATE_YEAR and date.groupdict().get("year"):
             break
         if part := trailer.match(outline, parts[-1].end()):
             parts.append(part)
     return _layout(form, parts), date.start(), parts[-1].end()
 
 
+def _colon_date_end(outline: str) -> int:
+    """A date such as 2025:03:04 would pass for a time."""
+    return date.end() if (date := _COLON_DATE.match(outline)) else 0
+
+
 def whole_stamp(outline: str) -> np.ndarray:
     """The layout of an outline that holds a date, perhaps a time, and nothing else."""
+    outline = _LOOSE_FRACTION.sub(".", outline)
     if (found := find_stamp(outline)) and found[1:] == (0, len(outline)):
         return found[0]
     if basic := _BASIC.match(outline):
@@ -129,9 +144,14 @@ def whole_stamp(outline: str) -> np.ndarray:
 
 def _find_date(outline: str, end: int) -> tuple[Form, re.Match[str]] | None:
     for form, pattern in _DATES:
-        if date := pattern.search(outline, 0, end):
+        date = pattern.search(outline, 0, end)
+        if date and ("name" not in pattern.groupindex or _month(date["name"])):
             return form, date
     return None
+
+
+def _month(name: str) -> int:
+    return month_named(name.encode("latin-1").decode(errors="replace"))
 
 
 def _layout(form: Form, parts: list[re.Match[str]]) -> np.ndarray:
@@ -144,7 +164,7 @@ def _layout(form: Form, parts: list[re.Match[str]]) -> np.ndarray:
             if group in _DIGITS:
                 layout[group] = span(*part.span(group))
             elif group == "name":
-                layout["named_month"] = MONTHS.index(text[:3].lower()) + 1
+                layout["named_month"] = _month(text)
             elif group == "half_day":
                 layout["half_day"] = _PM if text in "Pp" else _AM
             elif group == "zone":

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...settings.input import InputSettings
@@ -11,52 +13,95 @@ from ..ahead import in_order
 from ..batch import Batch, Entries, Role
 from ..buffer import Buffer
 from ..content import Content
-from ..lines import MAX_LINE_BYTES, Block, read_blocks, sample_blocks
+from ..fields.nesting import likely_formats, read_lines, read_texts
+from ..fields.stretches import Stretches
+from ..framing import Cutter
+from ..lines import MAX_LINE_BYTES, Block, framed_blocks, read_blocks, sample_blocks
 from .dirt import Sorter
-from .structured import read_json, read_pattern
+from .pattern import read_pattern
 from .syslog import read_syslog
+from .tags import OF_LINES
 
-_RECORD_START = re.compile(rb"\{\"|\S.{0,250}?\d:\d\d:\d\d")
+_RECORD_START = re.compile(rb"\{\"|<\d+>|\[?\d{10}|(?:\w+=|CEF:)\S+[ |]|\S.{0,250}?\d:\d\d:\d\d")
 _UNINDENTED = re.compile(rb"\S")
 
 
-def read_log(content: Content, settings: InputSettings, thinned: bool) -> Iterator[Batch]:
-    """The file's batches. If `thinned`, only an even sample of its lines is read."""
+def read_log(
+    content: Content, settings: InputSettings, thinned: bool, cutter: Cutter | None = None
+) -> Iterator[Batch]:
+    """The file's batches. If `thinned`, an even sample of its lines will do."""
     sorter = Sorter()
     starts_record = _UNINDENTED if settings.pattern else _RECORD_START
-    blocks = read_blocks(content, settings.encoding, starts_record.match)
-    blocks = sample_blocks(content, settings.encoding) if thinned else blocks
+    if cutter:
+        blocks = framed_blocks(content, settings.encoding, cutter)
+    elif thinned:
+        blocks = sample_blocks(content, settings.encoding)
+    else:
+        blocks = read_blocks(content, settings.encoding, starts_record.match)
     for batch in in_order(lambda block: read_block(block, settings), blocks):
-        entries = sorter.sort(batch.lines, batch.roles, batch.entries)
-        yield Batch(batch.lines, batch.numbers, batch.roles, entries, batch.notes)
+        yield replace(batch, entries=sorter.sort(batch.lines, batch.roles, batch.entries))
 
 
 def read_block(block: Block, settings: InputSettings) -> Batch:
     """Find the lines that begin a record. The user's pattern is tried first."""
     batch, seams = _read_lines(block, settings)
-    return _read_lines(block.split_at(seams), settings)[0] if len(seams) else batch
+    if len(seams):
+        batch = _read_lines(block.split_at(seams), settings)[0]
+    batch = _line_for_each(batch)
+    sizes = pc.binary_length(batch.entries.fields["text"]).to_numpy()
+    verdicts = np.where(sizes > MAX_LINE_BYTES, Role.TOO_LONG, Role.MESSAGE)
+    batch.roles[batch.entries.rows] = verdicts = np.where(sizes > 0, verdicts, Role.NO_TEXT)
+    return replace(batch, entries=batch.entries.where(verdicts == Role.MESSAGE))
 
 
 def _read_lines(block: Block, settings: InputSettings) -> tuple[Batch, np.ndarray]:
-    buffer, starts = Buffer(block.data), block.starts
-    lines = buffer.lines(block.ends)
+    buffer, starts, ends = Buffer(block.data), block.starts, block.ends
+    lines = buffer.lines(ends)
     roles = np.full(len(starts), Role.UNREADABLE, np.uint8)
-    roles[block.ends - starts > MAX_LINE_BYTES] = Role.TOO_LONG
+    roles[ends - starts > MAX_LINE_BYTES] = Role.TOO_LONG
+    is_open = (roles == Role.UNREADABLE) | (buffer.at(starts) == ord("{"))  # it may hold many
     if block.cut_off:
-        roles[-1] = Role.CUT_OFF
-
+        roles[-1], is_open[-1] = Role.CUT_OFF, False
     parts = []
+
+    def keep(found: Entries) -> None:
+        parts.append(found)
+        is_open[found.rows] = False
+
+    def try_formats(formats: int) -> None:
+        if formats and len(rows := np.flatnonzero(is_open)):
+            some = Stretches.of_lines(buffer, starts[rows], ends[rows])
+            keep(read_lines(some, formats, settings).at(rows))
+
     if settings.pattern:
         found = read_pattern(lines, settings.pattern, settings)
-        parts.append(found.where(roles[found.rows] == Role.UNREADABLE))
-        roles[parts[0].rows] = Role.MESSAGE
-    is_json = buffer.at(starts) == ord("{")
-    rows = np.flatnonzero((roles == Role.UNREADABLE) & is_json)
-    parts += read_json(lines.take(rows), rows, settings)
-    rows = np.flatnonzero((roles == Role.UNREADABLE) & ~is_json)
-    found, seams = read_syslog(buffer, starts[rows], block.ends[rows], settings.kind or "syslog")
-    entries = Entries.merge([*parts, Entries(rows[found.rows], found.stamps, found.fields)])
+        keep(found.where(is_open[found.rows]))
+    # Most files are in one format. Whichever that is, the others cost it nothing.
+    likely = likely_formats(Stretches.of_lines(buffer, starts, ends), settings)
+    try_formats(likely)
+    seams = rows = np.flatnonzero(is_open & (buffer.at(starts) != ord("{")))
+    if len(rows):
+        found, cues, seams = read_syslog(
+            buffer, starts[rows], ends[rows], settings.kind or "syslog"
+        )
+        keep(read_texts(found, cues, settings).at(rows))
+    try_formats(OF_LINES & ~likely)
+    entries = Entries.merge(parts)
+    return Batch(lines, block.numbers, roles, entries, block.notes, block.folded_lines), seams
 
-    has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
-    roles[entries.rows] = np.where(has_text, Role.MESSAGE, Role.NO_TEXT)
-    return Batch(lines, block.numbers, roles, entries.where(has_text), block.notes), seams
+
+def _line_for_each(batch: Batch) -> Batch:
+    """A line that holds several records counts as that many, under one number."""
+    rows = batch.entries.rows
+    if (np.diff(rows) > 0).all():
+        return batch
+    counts = np.bincount(rows, minlength=len(batch.lines))
+    copies = np.maximum(counts, 1)
+    olds = np.repeat(np.arange(len(counts)), copies)
+    news = (copies.cumsum() - copies)[rows] + np.arange(len(rows)) - rows.searchsorted(rows)
+    shown, is_shared = olds.copy(), counts[rows] > 1  # a reject then shows its own text
+    shown[news[is_shared]] = len(counts) + np.flatnonzero(is_shared)
+    lines = pa.concat_arrays([batch.lines, batch.entries.column("text")]).take(shown)
+    entries = replace(batch.entries, rows=news)
+    numbers, roles = batch.numbers[olds], batch.roles[olds]
+    return replace(batch, lines=lines, numbers=numbers, roles=roles, entries=entries)

@@ -2,6 +2,7 @@
 
 import re
 
+from ..formats import CATALOGUE
 from ..stamps import MONTH, WEEKDAY
 
 # A section of settings and counters begins; it runs up to the log itself.
@@ -30,11 +31,12 @@ _SINGLE_LINES = re.compile(
     """,
     re.VERBOSE,
 )
+_OF_FORMATS = re.compile("|".join(entry.headers for entry in CATALOGUE if entry.headers))
 
 
 def is_known_header(line: str) -> bool:
     """Whether this is a prompt, a clock, a ruler, a comment or the like."""
-    return bool(_SINGLE_LINES.match(line) or clock_line(line))
+    return bool(_SINGLE_LINES.match(line) or _OF_FORMATS.match(line) or clock_line(line))
 
 
 def clock_line(line: str) -> re.Match[str] | None:

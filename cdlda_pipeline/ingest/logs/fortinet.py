@@ -23,6 +23,14 @@ def read_keys(lines: pa.Array) -> tuple[pa.Array, np.ndarray, np.ndarray]:
     return hosts, offsets[zones.indices.to_numpy()], read_severities(_value(lines, "level"))
 
 
+def are_fortinet(lines: pa.Array, hosts: pa.Array) -> np.ndarray:
+    """Others begin with `date=` and `time=` too, and are read as any key=value pairs."""
+    fits = hosts.is_valid()
+    if hosts.null_count:
+        fits = pc.or_(fits, pc.match_substring(lines, "logid="))
+    return fits.to_numpy(zero_copy_only=False)
+
+
 def _value(lines: pa.Array, key: str) -> pa.Array:
     buffer, starts, ends = Buffer.of(lines)
     found = pc.find_substring(lines, f"{key}=").to_numpy()

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..buffer import SPAN, span
-from ..severities import SEVERITIES
+from ..severities import FACILITY, NO_SEVERITY, SEVERITIES
 from ..stamps import STAMP_LAYOUT, ZONE_HOURS, find_stamp
 
 
@@ -31,6 +31,7 @@ HEADER_LAYOUT = np.dtype(
         ("host", SPAN),
         ("length", "i2"),
         ("style", "u1"),
+        ("level", "i1"),  # as in daemon.notice
         ("unsynced", "?"),
         ("is_certain", "?"),  # no program's own text begins like this
         ("is_bare", "?"),  # a date in numbers and nothing else of syslog, so a host may be absent
@@ -59,10 +60,10 @@ _BEFORE = re.compile(
     )""",
     re.VERBOSE | re.ASCII,
 )
-_FACILITY = r"<?(?i:kern|user|mail|daemon|auth|authpriv|syslog|cron|local0)\.[A-Za-z]+>?"
+_FACILITY = rf"<?{FACILITY}\.(?P<level>[A-Za-z]+)>?"
 _AFTER = re.compile(
     rf"\]?(?: ?(?P<colon>:)(?![0:])|(?=\s))"
-    rf"(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)",
+    rf"(?:\s+{_FACILITY}(?=\s))?\s*(?P<word>\S*)\s*(?P<next>\S*)\s*(?P<third>\S*)",
     re.ASCII,
 )
 _DEVNAME = re.compile(r'[ ,](?:devname=(?:"[^"]*"|[^\s",]*)[\s,])?')
@@ -70,6 +71,9 @@ _OPEN_DEVNAME = re.compile(r' +|[ ,]devname="[^"]*')
 _WHOLE_HOST = re.compile(rf"{_ROUTING_ENGINE}(?P<host>{_HOST})(?P<colon>:?)", re.ASCII)
 _BRACKETED_HOST = re.compile(r"\[(?P<host>0+(?:\.0+){3})(?:\.0+\.0+)?\]")  # Solaris adds the port
 _RSYSLOG = re.compile(r"0000-00-00T[0:.]+[+-]00:?00")  # and journalctl: a host follows
+_DMESG = re.compile(
+    r"\[[A-Z][a-z]{2} [A-Z][a-z]{2} +0+ \S+ 0000\]|\S+T00:00:00,0{6}[+-]"
+)  # no host
 _FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
 _TAG = re.compile(r"%.*|.*:")
 _PROGRAM_TAG = re.compile(r"[a-z][\w./-]*:|[\w./()-]+\[0+\]:", re.ASCII)
@@ -83,6 +87,7 @@ class _Unfinished(Exception):
 def header_layout(outline: bytes) -> bytes:
     """The `HEADER_LAYOUT` of the start of a line, which ends in a blank or with the line."""
     layout = np.zeros((), HEADER_LAYOUT)
+    layout["level"] = NO_SEVERITY
     try:
         layout["style"] = _parse(outline.decode("latin-1"), layout)  # one character a byte
     except _Unfinished:
@@ -123,7 +128,13 @@ def _parse(head: str, layout: np.ndarray) -> Style:
         if host := _WHOLE_HOST.fullmatch(head, *after.span("word")):
             layout["host"] = span(*host.span("host"))
         return Style.RFC5424
-    layout["is_bare"] = not (before["priority"] or layout["stamp"]["named_month"])
+    layout["level"] = SEVERITIES.get((after["level"] or "").lower(), NO_SEVERITY)
+    layout["is_bare"] = not (before["priority"] or layout["stamp"]["named_month"] or after["level"])
+    if _DMESG.match(head):
+        return Style.PLAIN
+    if _is_second_year(after):
+        after = _AFTER.match(head, after.end("word")) or after
+        word = after["word"]
     if _is_zone(before, after, layout["stamp"]):
         layout["stamp"]["zone"], layout["length"] = word[:-1].replace("0", "#"), after.end("word")
     elif before["host"]:
@@ -138,6 +149,15 @@ def _parse(head: str, layout: np.ndarray) -> Style:
         layout["host"] = span(end - len(layout["stamp"]["zone"].item()), end)
         layout["stamp"]["zone"] = b""
     return Style.PLAIN
+
+
+def _is_second_year(after: re.Match[str]) -> bool:
+    """Aruba puts the year after the time, where a collector leaves it behind its own."""
+    if after["word"] != "0000" or not _WHOLE_HOST.fullmatch(_need(after.string, after["next"])):
+        return False
+    if after["next"].endswith(":") or after["next"].lower() in SEVERITIES:
+        return False
+    return _need(after.string, after["third"]).startswith("<") or after["third"].endswith("]:")
 
 
 def _has_host_for_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> bool:
@@ -188,7 +208,7 @@ def _host(after: re.Match[str], is_bare: bool) -> re.Match[str] | None:
     if word in ("last", "message"):
         return None if _need(head, after["next"]) in ("message", "repeated") else host
     if word.isdigit():  # perhaps a process id
-        return None if _need(head, after["next"]).lower() in SEVERITIES else host
+        return None if _need(head, after["next"]).strip("[]").lower() in SEVERITIES else host
     if is_bare and (re.fullmatch(r"[A-Z][a-z]+", word) or word in SEVERITIES):
         return host if _TAG.fullmatch(_need(head, after["next"])) else None
     return host

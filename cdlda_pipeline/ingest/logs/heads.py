@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ..buffer import Buffer, Layouts
 from ..severities import NO_SEVERITY
 from ..stamps import read_stamps
-from .fortinet import read_keys
+from .fortinet import are_fortinet, read_keys
 from .grammar import HEADER_LAYOUT, Style, header_layout
 from .rfc5424 import read_5424
 
@@ -33,6 +33,12 @@ class Heads:
     is_bare: np.ndarray
     is_doubtful: np.ndarray
 
+    def where(self, keep: np.ndarray) -> "Heads":
+        """Those for which `keep` is true."""
+        if keep.all():
+            return self
+        return Heads(*(values.take(np.flatnonzero(keep)) for values in vars(self).values()))
+
 
 def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.ndarray) -> Heads:
     """The headers that begin at `starts`. `clock` is where each one's time of day is, or -1."""
@@ -47,6 +53,8 @@ def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.n
     stamps["unsynced"] = layouts["unsynced"]
     (priorities,) = buffer.numbers(starts, layouts, "priority")
     severities = np.where(layouts.part("priority")["width"] > 0, priorities & 7, NO_SEVERITY)
+    if (layouts.distinct["level"] != NO_SEVERITY).any():
+        severities = np.where(layouts["level"] == NO_SEVERITY, severities, layouts["level"])
     text_starts = np.minimum(starts + layouts["length"], ends)
     hosts = buffer.field(starts, layouts.part("host"))
     programs = mnemonics = pa.nulls(len(rows), pa.string())
@@ -58,16 +66,18 @@ def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.n
             fill(programs, is_5424, some_programs),
             fill(mnemonics, is_5424, some_mnemonics),
         )
+    is_read = np.ones(len(rows), bool)
     if (is_keyed := layouts["style"] == Style.KEYED).any():
         lines = buffer.strings(starts[is_keyed], ends[is_keyed])
         names, stamps["offset"][is_keyed], levels = read_keys(lines)
         hosts = fill(hosts, is_keyed, names)
+        is_read[is_keyed] = are_fortinet(lines, names)
         severities[is_keyed] = np.where(levels == NO_SEVERITY, severities[is_keyed], levels)
     text_starts = buffer.skip_gap(text_starts, ends)
     flags = (layouts[name] for name in ("is_certain", "is_bare", "is_doubtful"))
     host_starts = starts + layouts.part("host")["at"]
     fields = (stamps, hosts, programs, mnemonics, severities)
-    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags)
+    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags).where(is_read)
 
 
 def _find_layouts(

@@ -1,39 +1,72 @@
 """Syslog lines of all vendors, a block at a time."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..batch import Entries, field_table
 from ..buffer import Buffer
 from ..severities import NO_SEVERITY
-from .heads import read_heads
+from .heads import Heads, read_heads
 from .hosts import settle_hosts
-from .relays import unwrap_relayed
+from .relays import inner_heads, is_from_device, unwrap_relayed
 from .seams import find_seams
 from .tags import read_tags
 
 _CLOCK_REACH = 250  # how far into a line its time may stand
+_MOST_RELAYS = 3
 
 
 def read_syslog(
     buffer: Buffer, starts: np.ndarray, ends: np.ndarray, kind: str
-) -> tuple[Entries, np.ndarray]:
-    """The entries among these lines, and the places in them at which a second record begins.
+) -> tuple[Entries, np.ndarray, np.ndarray]:
+    """The entries among these lines, their texts' cues, and where second records begin in them.
 
     The entries' `rows` are places in `starts`.
     """
     clocks = buffer.first_clocks(starts, np.minimum(ends, starts + _CLOCK_REACH), is_dated=False)
     outer = read_heads(buffer, starts, ends, clocks)
     starts, ends = starts[outer.rows], ends[outer.rows]
-    later_clocks = buffer.first_clocks(outer.text_starts, ends, is_dated=True)
-    heads = unwrap_relayed(buffer, outer, ends, later_clocks)
-    later_clocks[later_clocks < heads.text_starts] = -1  # those of a relayed header
+    heads, later_clocks = _past_relays(buffer, outer, ends)
     seams = find_seams(buffer, outer, starts, ends, later_clocks)
-    heads = settle_hosts(buffer, heads)
+    return *_entries(buffer, settle_hosts(buffer, heads), starts, ends, kind), seams
 
-    programs, severities = read_tags(buffer, heads.text_starts)
+
+def read_carried(
+    buffer: Buffer, starts: np.ndarray, ends: np.ndarray, has_program: np.ndarray, are_lines: bool
+) -> tuple[Entries, np.ndarray]:
+    """The entries among texts that are a device's whole line, and their own texts' cues.
+
+    Where the texts `are_lines` of a file, a time with no host after it is a header too.
+    """
+    clocks = buffer.first_clocks(starts, np.minimum(ends, starts + _CLOCK_REACH), is_dated=True)
+    if not (heads := inner_heads(buffer, starts, ends, clocks)):
+        return Entries.none(), np.empty(0, np.uint64)
+    is_line = is_from_device(buffer, heads, starts, has_program)
+    heads = heads.where(is_line | (are_lines & heads.hosts.is_null().to_numpy(False)))
+    starts, ends = starts[heads.rows], ends[heads.rows]
+    return _entries(buffer, _past_relays(buffer, heads, ends)[0], starts, ends, "syslog")
+
+
+def _past_relays(buffer: Buffer, heads: Heads, ends: np.ndarray) -> tuple[Heads, np.ndarray]:
+    """The innermost heads, and the first time of day in each text that is no relay's, or -1."""
+    later_clocks = clocks = buffer.first_clocks(heads.text_starts, ends, is_dated=True)
+    for _ in range(_MOST_RELAYS):
+        outer, heads = heads, unwrap_relayed(buffer, heads, ends, clocks)
+        if heads is outer:
+            break
+        stops = np.where(heads.text_starts > outer.text_starts, ends, 0)
+        clocks = buffer.first_clocks(heads.text_starts, stops, is_dated=True)
+    later_clocks[later_clocks < heads.text_starts] = -1
+    return heads, later_clocks
+
+
+def _entries(
+    buffer: Buffer, heads: Heads, starts: np.ndarray, ends: np.ndarray, kind: str
+) -> tuple[Entries, np.ndarray]:
+    programs, severities, cues = read_tags(buffer, heads.text_starts)
     ends = ends - (buffer.at(ends - 1) == ord("\r"))
-    texts = buffer.strings(heads.text_starts, ends)
+    texts = _unescaped(buffer.strings(heads.text_starts, ends))
     if (buffer.at(ends - 1) <= ord(" ")).any():
         texts = pc.ascii_rtrim_whitespace(texts)
     if heads.mnemonics.null_count < len(texts):
@@ -43,4 +76,26 @@ def read_syslog(
     severities = np.where(severities == NO_SEVERITY, heads.severities, severities)
     headers = buffer.strings(starts, heads.text_starts)
     fields = field_table(heads.hosts, kind, headers, texts, severities, programs)
-    return Entries(heads.rows, heads.stamps, fields), seams
+    return Entries(heads.rows, heads.stamps, fields), cues
+
+
+def _unescaped(texts: pa.Array) -> pa.Array:
+    """rsyslog writes a tab, line feed and return as #011, #012 and #015. "PSU #012" is a number."""
+    buffer, starts, ends = Buffer.of(texts)
+    at = buffer.places_of("#")
+    at = at[(buffer.at(at + 1) == ord("0")) & (buffer.at(at + 2) == ord("1"))]
+    rows = starts.searchsorted(at, "right") - 1
+    is_number = buffer.is_among(at + 4, b"0123456789 :,.)") | (at + 4 >= ends[rows])
+    is_number &= buffer.is_among(at - 1, b" (")
+    at = at[buffer.is_among(at + 3, b"125") & (at + 4 <= ends[rows]) & ~is_number]
+    if not len(at):
+        return texts
+    data, keep = buffer.bytes.copy(), np.ones(len(buffer.bytes), bool)
+    data[at] = 8 + (data[at + 3] & 7)
+    # A template is made of a first line, so only what is indented, as a stack trace is, begins one.
+    is_indented = buffer.is_among(at + 4, b" #")
+    data[at[(data[at] != ord("\t")) & ~is_indented]] = ord(" ")
+    keep[at + 1] = keep[at + 2] = keep[at + 3] = False
+    offsets = np.append(0, ends - 3 * at.searchsorted(ends)).astype(np.int32)
+    plain = pa.StringArray.from_buffers(len(texts), pa.py_buffer(offsets), pa.py_buffer(data[keep]))
+    return pc.ascii_rtrim_whitespace(plain)

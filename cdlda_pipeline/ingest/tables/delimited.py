@@ -15,6 +15,7 @@ from ..buffer import Buffer
 from ..columns import find_columns
 from ..content import Content
 from ..lines import MAX_LINE_BYTES, read_blocks
+from ..splitting import csv_cells
 from .rows import CELLS, HEADER_REACH, Rows, explain_header, find_header
 
 _USUAL_SEPARATORS = ",;\t|"
@@ -91,27 +92,31 @@ def split_rows(content: Content, encoding: str | None, dialect: Dialect) -> Iter
         if block.cut_off:
             roles[-1] = Role.CUT_OFF
         if b'"' in block.data:
-            cells = pa.array(_split_lines(lines.to_pylist(), roles, dialect.separator), CELLS)
+            cells = _split_lines(lines, roles, dialect.separator)
         else:
             cells = pc.split_pattern(lines, dialect.separator)
         yield Rows(lines, block.numbers, cells, roles.astype(np.uint8), block.notes)
 
 
-def _split_lines(lines: list[str], roles: np.ndarray, separator: str) -> list[list[str]]:
+def _split_lines(lines: pa.Array, roles: np.ndarray, separator: str) -> pa.ListArray:
     """Each line's cells. A quote that is never closed spoils its own line and no other."""
-    cells: list[list[str]] = []
-    while (row := len(cells)) < len(lines):
-        line = lines[row]
-        if '"' not in line or roles[row] != Role.MESSAGE:
-            cells.append(line.split(separator))
-        elif found := _quoted_row(lines, row, separator):
-            cells += [found[0], *[[]] * (found[1] - 1)]
-            roles[row + 1 : len(cells)] = Role.CONTINUATION
+    cells, is_sound = csv_cells(*Buffer.of(lines), ord(separator) & 127)
+    odd = np.flatnonzero(~is_sound if separator.isascii() else np.ones(len(lines), bool))
+    if not len(odd):
+        return cells
+    texts, others, places = lines.to_pylist(), [], np.arange(len(lines))
+    for row in odd.tolist():
+        if roles[row] != Role.MESSAGE:
+            continue
+        places[row] = len(lines) + len(others)
+        if found := _quoted_row(texts, row, separator):
+            others.append(found[0])
+            roles[row + 1 : row + found[1]] = Role.CONTINUATION
         else:
-            cells.append(_split(line, separator))
-            if line.count('"') % 2:
+            others.append(_split(texts[row], separator))
+            if texts[row].count('"') % 2:
                 roles[row] = Role.BAD_ROW
-    return cells
+    return pa.concat_arrays([cells, pa.array(others, CELLS)]).take(places)
 
 
 def _quoted_row(lines: list[str], row: int, separator: str) -> tuple[list[str], int] | None:

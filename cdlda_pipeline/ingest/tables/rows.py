@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from ...settings.input import InputSettings
 from ..batch import Batch, Role
-from ..cells import read_cells
+from ..cells import cell_column, read_cells
 from ..columns import Columns, find_columns, unmet_settings
+from ..fields.nesting import unwrap
 
 HEADER_REACH = 50  # rows of a title that may stand above the header
 CELLS = pa.list_(pa.string())
@@ -62,7 +63,7 @@ def checked_columns(
         shown = ", ".join(map(repr, names[:30]))
         raise InputError(f"there is no column for {' or '.join(unmet)}. The columns are: {shown}.")
     used = ", ".join(f"{field} from {names[place]!r}" for field, place in columns.places.items())
-    return columns, (f"Read as {columns.kind} rows: {used}.",)
+    return columns, (f"Read as {columns.style.kind} rows: {used}.",)
 
 
 def read_table(stretches: Iterable[Rows], header: int, settings: InputSettings) -> Iterator[Batch]:
@@ -78,16 +79,8 @@ def read_table(stretches: Iterable[Rows], header: int, settings: InputSettings) 
             notes += found
         _sort_rows(rows, names, columns)
         chosen = np.flatnonzero(rows.roles == Role.MESSAGE)
-        cells = {
-            field: _column(rows.cells, at).take(chosen) for field, at in columns.places.items()
-        }
+        cells = {field: cell_column(rows.cells, at, chosen) for field, at in columns.places.items()}
         yield table_batch(rows.lines, rows.numbers, rows.roles, cells, columns, settings, notes)
-
-
-def _column(cells: pa.ListArray, place: int) -> pa.Array:
-    """One cell of each row; null where a row is too short."""
-    offsets = cells.offsets.to_numpy()
-    return cells.values.take(pa.array(offsets[:-1] + place, mask=np.diff(offsets) <= place))
 
 
 def _is_blank(cells: Sequence[str]) -> bool:
@@ -98,7 +91,7 @@ def _sort_rows(rows: Rows, names: list[str], columns: Columns) -> None:
     """Mark the rows that are empty, repeat the header or do not fit it."""
     time = columns.places["timestamp"]
     least = 1 + max(columns.places.get(field, 0) for field in ("timestamp", "source", "text"))
-    has_time = pc.match_substring_regex(_column(rows.cells, time), r"\d").fill_null(False)
+    has_time = pc.match_substring_regex(cell_column(rows.cells, time), r"\d").fill_null(False)
     fits = pc.and_(has_time, pc.equal(pc.list_value_length(rows.cells), len(names)))
     odd = np.flatnonzero((rows.roles == Role.MESSAGE) & ~fits.to_numpy(zero_copy_only=False))
     for row, cells in zip(odd, rows.cells.take(odd).to_pylist(), strict=True):
@@ -121,9 +114,11 @@ def table_batch(
 ) -> Batch:
     """The batch for the cells of the rows that `roles` has as messages."""
     rows = np.flatnonzero(roles == Role.MESSAGE)
-    entries = read_cells(rows, cells, columns.kind, settings, columns.offset, columns.duration_unit)
+    entries = read_cells(rows, cells, columns.style, settings)
     if len(rows) and not entries.stamps["micros"].any():
         notes += (_ALL_AT_MIDNIGHT,)
+    if columns.style.kind == "syslog":
+        entries = unwrap(entries, columns.style.entry, settings)
     has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
     roles[rows[~has_text]] = Role.NO_TEXT
     return Batch(lines, numbers, roles, entries.where(has_text), notes)
