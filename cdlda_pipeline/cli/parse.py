@@ -16,6 +16,7 @@ import pyarrow.csv
 from ..errors import InputError
 from ..ingest import find_files
 from ..ingest.distinct import distinct_files, read_distinct
+from ..ingest.misreads import template_flood
 from ..ingest.records import Chunk
 from ..report.text import terminal_safe
 from ..settings import Settings
@@ -49,6 +50,8 @@ def run(arguments: argparse.Namespace) -> int:
             held.add(file, chunk.messages)
         _print_csv(held.with_templates())
     ledger.tell()
+    if held.flood:
+        tell(held.flood)
     if ledger.reasons and held.is_empty:
         raise InputError("No line could be used.")
     return 0
@@ -72,6 +75,8 @@ class _HeldMessages:
         self._parts: list[Path] = []
         self._shapes: list[pa.Table] = []
         self._has_fractions = False
+        self._lines = 0  # of syslog, since an alarm's name is its template anyway
+        self.flood: str | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -85,6 +90,7 @@ class _HeldMessages:
             is_kind = pc.equal(messages["kind"], kind).to_numpy()
             found = find_shapes(messages["text"].filter(is_kind), kind, self._settings)
             ids[is_kind] = found.ids
+            self._lines += len(found.ids) * (kind == "syslog")
             rows = pd.Index(found.table["shape_id"]).get_indexer(found.ids)
             totals = np.bincount(rows, messages["count"].to_numpy()[is_kind], len(found.table))
             table = found.table.append_column("kind", pa.repeat(kind, len(totals)))
@@ -109,8 +115,11 @@ class _HeldMessages:
     def with_templates(self) -> Iterator[pa.Table]:
         if self.is_empty:
             return
-        catalog = build_catalog(self._distinct_shapes().to_pandas(), self._settings)
+        shapes = self._distinct_shapes().to_pandas()
+        catalog = build_catalog(shapes, self._settings)
         shape_ids, templates = pd.Index(catalog["shape_id"]), pa.array(catalog["template"])
+        is_syslog = shape_ids.isin(shapes["shape_id"][shapes["kind"] == "syslog"])
+        self.flood = template_flood(self._lines, catalog["template"][is_syslog].nunique())
         unit = pa.timestamp("us" if self._has_fractions else "s")
         for part in self._parts:
             with pa.OSFile(str(part)) as file:

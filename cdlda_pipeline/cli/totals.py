@@ -4,6 +4,7 @@ import os
 
 import pandas as pd
 
+from ..ingest.records import WARNING
 from ..report.wording import counted
 from .session import tell
 
@@ -27,8 +28,14 @@ def tell_notes(files: pd.DataFrame) -> None:
     """Each note of a `files` table once, with the files that it is about."""
     noted = files[["file", "notes"]].explode("notes").dropna()
     notes = noted.groupby("notes", sort=False)["file"].agg(["first", "size"])
-    for note, file, count in notes.head(MOST_NOTES).itertuples():
+    is_warning = notes.index.astype(str).str.startswith(WARNING)
+    shown = pd.concat([notes[~is_warning].head(MOST_NOTES), notes[is_warning]])
+    for note, file, count in shown.itertuples():
+        if note.startswith(WARNING):  # each file is named, since each needs a look
+            for each in noted["file"][noted["notes"] == note]:
+                tell(f"{each}: {note}")
+            continue
         others = f" and {count - 1:,} more" if count > 1 else ""
         tell(f"{os.path.basename(file)}{others}: {note}")
-    if len(notes) > MOST_NOTES:
-        tell(f"... and {counted(len(notes) - MOST_NOTES, 'more note')}.")
+    if len(notes) > len(shown):
+        tell(f"... and {counted(len(notes) - len(shown), 'more note')}.")

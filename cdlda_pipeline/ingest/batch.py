@@ -6,7 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from .lines import MAX_LINE_BYTES
 from .records import MESSAGE_SCHEMA
 from .severities import severity_column
 from .stamps import STAMP
@@ -127,6 +129,13 @@ class Batch:
     entries: Entries
     notes: tuple[str, ...] = ()
     folded_lines: int = 0  # of the file, which a framer made part of these
+
+    def with_texts_only(self) -> "Batch":
+        """The same, with a role for each entry, and without those with no text or too much."""
+        sizes = pc.binary_length(self.entries.fields["text"]).to_numpy()
+        verdicts = np.where(sizes > MAX_LINE_BYTES, Role.TOO_LONG, Role.MESSAGE)
+        self.roles[self.entries.rows] = verdicts = np.where(sizes > 0, verdicts, Role.NO_TEXT)
+        return replace(self, entries=self.entries.where(verdicts == Role.MESSAGE))
 
     def from_line(self, number: int) -> "Batch":
         """Without the lines before the one of this number."""

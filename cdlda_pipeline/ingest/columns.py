@@ -13,11 +13,12 @@ from .stamps import NO_OFFSET
 
 # Best first, in lower case and without blanks or punctuation. Each is a regular expression.
 _ALARM_NAMES = """alarmname alarm alarmtitle alertname alert eventname faultname trapname
-    specificproblem alarmcode alarmtype probablecause 告警名称"""
+    specificproblem alarmcode alarmtype probablecause 告警名称 告警名稱 アラーム名 警報名 알람명
+    авария alarme alarma"""
 _MESSAGE_NAMES = """message msg text messagetext logmessage shortmessage syslogmessage content log
-    raw sourcemessage resultraw"""
+    raw sourcemessage resultraw メッセージ 消息 日志内容 메시지 сообщение meldung mensaje"""
 _VAGUE_NAMES = """name event eventtype alarmtext alarmdescription summary description fault trap
-    problem alarmid eventid"""
+    problem alarmid eventid 内容 событие описание beschreibung"""
 _NOT_THE_START = (
     "(?<!s)end|clear|resolv|clos|recover|restor|finish|stop|expir|delet|ack|update|modif"
     "|zone|uptime|downtime|monotonic|duration|elapsed|response"
@@ -28,15 +29,20 @@ _USUAL_NAMES = {
         raisetime raisedat raised occurredat occurredon occurred firstoccurred firstoccurrence
         lastoccurred lastoccurrence starttime start datetime time ts isodate createdat created
         receivedat received generatedon epoch 发生时间
+        首次发生时间 發生時間 発生日時 発生時刻 日時 时间 時刻 발생시간 발생일시 время
+        zeitstempel zeit horodatage heure fechayhora hora
         (?!.*({_NOT_THE_START})).*(time|timestamp)(utc|ms)?
         time(raised|generated|reported|created|ofday) hour date (event|alarm|start|raised?)date""",
-    "date": "date (event|alarm|start|raised?|log)date date(raised|generated|reported|created) day",
+    "date": "date (event|alarm|start|raised?|log)date date(raised|generated|reported|created) day "
+    "datum fecha дата 日付 日期",
     "source": """hostname host devicename device nename ne networkelement nodename node alarmsource
         source sourcename sysname router element managedelement deviceid neid nodeid equipment
         .*(host|device|node|element|router|switch)(name|id|ip)? sitename site managedobject
-        ipaddress ip 告警源 网元名称""",
+        ipaddress ip 告警源 网元名称 网元 设备名称 设备 主机名 設備名稱
+        装置名 機器名 ホスト名 장비명 устройство узел gerät équipement dispositivo equipo""",
     "text": f"{_ALARM_NAMES} {_MESSAGE_NAMES} {_VAGUE_NAMES}",
-    "severity": "severity perceivedseverity alarmseverity level loglevel priority 级别",
+    "severity": "severity perceivedseverity alarmseverity level loglevel priority 级别 "
+    "告警级别 重要度 важность schweregrad",
     "program": "program syslogidentifier appname app application ident process comm logger",
     "count": "count",
     "object": """object objectname (alarm|alarmed|managed|affected|fault)object(name|instance)?

@@ -13,6 +13,7 @@ from ..settings.input import InputSettings
 from .batch import FIELD_SCHEMA, REASONS, Batch, Entries, Role
 from .files import source_of
 from .logs.repeats import Repeats
+from .misreads import find_misreads
 from .records import MESSAGE_SCHEMA, REJECT_SCHEMA, Chunk
 from .stamps import STAMP
 from .times.clock import Clock, ClockState, Origin
@@ -91,16 +92,15 @@ class Finisher:
             _reject(roles, entries.rows, verdicts)
         self._refuse_if_unreadable(batch, np.bincount(roles, minlength=len(Role)))
 
+        entries, moments = entries.where(is_message), moments[is_message]
+        cleared = self.clock.clear_times(entries, moments)
+        messages = _messages(entries, moments, cleared, batch.numbers)
+        if self._tally[Role.MESSAGE] == len(messages):  # the file's first
+            notes += find_misreads(messages, self._source)
         notes = [note for note in dict.fromkeys(notes + self.clock.notes) if note not in self._told]
         self._told.update(notes)
         self.clock.notes.clear()
-        entries, moments = entries.where(is_message), moments[is_message]
-        return Chunk(
-            _messages(entries, moments, self.clock.clear_times(entries, moments), batch.numbers),
-            _rejects(batch),
-            **count_lines(batch),
-            notes=tuple(notes),
-        )
+        return Chunk(messages, _rejects(batch), **count_lines(batch), notes=tuple(notes))
 
     def _expand(self, entries: Entries) -> tuple[Entries, np.ndarray]:
         before = copy(self._repeats)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from .buffer import Buffer
+from .codepages import WESTERN, guess_code_page
 from .content import Content
 from .formats import CATALOGUE
 from .formats.entries import Framed
@@ -21,6 +22,7 @@ MAX_LINE_BYTES = 1 << 20  # a longer line is rejected
 HOPELESS_LINE_BYTES = 32 << 20  # a longer line stops the run
 
 _SAMPLED_WHOLE_BYTES = 1 << 20
+_MOST = 0.6
 _SAMPLE_STRIDE = 16 << 10
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -239,8 +241,22 @@ def _valid_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
     try:
         text = data.decode()
     except UnicodeDecodeError:
-        notes = ("Bytes that are not UTF-8 were read as Windows-1252; else set input.encoding.",)
-        text = _STRAY.sub(
-            lambda byte: _WINDOWS_1252[byte[0]], data.decode(errors="surrogateescape")
-        )
+        text, code_page = _from_legacy(data)
+        name = "Windows-1252" if code_page == WESTERN else code_page
+        notes = (f"Bytes that are not UTF-8 were read as {name}; else set input.encoding.",)
     return text.replace("\xa0", " ").replace("\u202f", " ").encode(), notes
+
+
+def _from_legacy(data: bytes) -> tuple[str, str]:
+    """The text, and its code page. A collector's file may have some lines in UTF-8 besides."""
+    lines = data.split(b"\n")
+    wide = [line for line in lines if not line.isascii()]
+    strays = [line for line in wide if _STRAY.search(line.decode(errors="surrogateescape"))]
+    code_page = guess_code_page(b"\n".join(strays))
+    if code_page == WESTERN:
+        text = data.decode(errors="surrogateescape")
+        return _STRAY.sub(lambda byte: _WINDOWS_1252[byte[0]], text), code_page
+    # A few words in a code page may be valid UTF-8 by chance.
+    legacy = set(wide if len(strays) > _MOST * len(wide) else strays)
+    texts = (line.decode(code_page if line in legacy else "utf-8", "replace") for line in lines)
+    return "\n".join(texts), code_page

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
@@ -14,10 +15,16 @@ from .framing import Cutter
 from .lines import SAMPLE_BYTES, find_cutter, first_lines, has_plain_line_feeds, is_binary
 from .logs.blocks import read_block, read_log
 from .logs.captures import SECTION_START
+from .records import WARNING
 from .tables.delimited import Dialect, find_dialect, split_rows
 from .tables.rows import HEADER_REACH, read_table
+from .tables.workbooks import read_workbook
 
 _TITLES_WITH_A_TIME = 2
+_DAMAGED = (
+    f"{WARNING}the archive is cut off or damaged. What follows that place is lost, and the "
+    "last lines before it may be garbled."
+)
 
 
 def read_batches(
@@ -35,7 +42,8 @@ def read_batches(
     done = 0
     with opener(path) as content:
         for batch in _batches(content, sample, settings, thinned):
-            yield batch
+            is_last = content.damaged and len(batch.roles) and batch.roles[-1] == Role.CUT_OFF
+            yield replace(batch, notes=(*batch.notes, _DAMAGED)) if is_last else batch
             if progress and (position := content.file.tell()) > done:
                 progress(position - done)
                 done = position
@@ -57,13 +65,12 @@ def _cutter(sample: bytes, settings: InputSettings) -> Cutter | None:
 def _batches(
     content: Content, sample: bytes, settings: InputSettings, thinned: bool
 ) -> Iterator[Batch]:
-    if sample.startswith((PARQUET_MAGIC, ZIP_MAGIC)):
-        from .tables import containers  # it imports Parquet's library, which logs do not need
+    if sample.startswith(PARQUET_MAGIC):
+        from .tables.parquet import read_parquet  # logs do not need Parquet's library
 
-        read = containers.read_workbook if sample.startswith(ZIP_MAGIC) else containers.read_parquet
-        return read(content, settings)
-    if sample[257:262] == b"ustar":
-        raise InputError("it is a tar archive; unpack it first")
+        return read_parquet(content, settings)
+    if sample.startswith(ZIP_MAGIC):
+        return read_workbook(content, settings)
     if is_binary(sample, settings.encoding):
         raise InputError("it is binary, and neither Parquet, xlsx nor a known archive")
     if cutter := _cutter(sample, settings):

@@ -1,6 +1,7 @@
 """One file, from its bytes to chunks of messages and rejects: whole, or from a bookmark on."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -11,6 +12,7 @@ from ..settings.input import InputSettings
 from .batch import Batch, Role
 from .content import open_content
 from .excerpts import CONTEXT_BYTES, excerpt_from, open_ranges, start_of_last
+from .files import is_bundle
 from .finishing import Finisher, Memory, Recall, count_lines
 from .lines import SAMPLE_BYTES
 from .readers import can_resume, read_batches
@@ -75,6 +77,8 @@ class Reader:
         """The whole file."""
         if self._settings.skip:
             yield Chunk.of_note(SKIPPED)
+        elif self._is_bundle():
+            yield from self._members(progress)
         else:
             yield from self._chunks(self._batches(progress=progress), Memory(), range(0), None)
 
@@ -102,6 +106,18 @@ class Reader:
         counts = count_lines(last) | {name: int(is_one.sum()) for name, is_one in rows.items()}
         return Bookmark(offset, line, finisher.memory_before(last), counts)
 
+    def _is_bundle(self) -> bool:
+        with open_content(self._path) as content, _naming(self._path):
+            return is_bundle(content.read(512), self._path)
+
+    def _members(self, progress: Progress) -> Iterator[Chunk]:
+        from .members import read_members  # which reads each member as a file
+
+        with _naming(self._path):
+            yield from read_members(self._path, self._name, self._settings)
+        if progress:
+            progress(self._path.stat().st_size)
+
     def _batches(self, thinned: bool = False, progress: Progress = None) -> Iterator[Batch]:
         if self._size is None or not self.is_lines:
             return read_batches(self._path, self._settings, thinned, progress)
@@ -111,7 +127,7 @@ class Reader:
     def _chunks(
         self, batches: Iterator[Batch], memory: Memory, context: range, recall: Recall | None
     ) -> Iterator[Chunk]:
-        try:
+        with _naming(self._path):
             if not (first := next(batches, None)):
                 return
             file = Origin(self._name, modification_time(self._path), self.year)
@@ -131,5 +147,11 @@ class Reader:
                 self._last = (finisher, batch, lines[-1].as_py()) if len(lines) else None
                 self.year = finisher.clock.guessed_year
                 yield chunk
-        except InputError as error:
-            raise InputError(f"{self._path}: {error}") from None
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
+WARNING = "Warning: "  # begins a note that tells of damage or a likely misreading
+
 MESSAGE_SCHEMA = pa.schema(
     [
         ("timestamp", pa.timestamp("us", tz="UTC")),

@@ -27,12 +27,12 @@ _COMMENT_MARKS = ("!", "#", ";", "//", "/*")
 
 def leave_out_or_raise(path: Path, settings: InputSettings, refusal: InputError) -> None:
     """A file was refused. Say so and go on if nobody named it, and if there is no log in it."""
-    if not isinstance(path, FoundPath) or _may_be_a_log(path, settings):
+    if not isinstance(path, FoundPath) or may_be_a_log(path, settings):
         raise refusal
     _log.warning("Left out %r: there is no log in it. Name it to see why.", str(path))
 
 
-def _may_be_a_log(path: Path, settings: InputSettings) -> bool:
+def may_be_a_log(path: Path, settings: InputSettings) -> bool:
     """A log of a format that we cannot read still has a time on most lines, or first on some."""
     with open_content(path) as content:
         sample = content.read(SAMPLE_BYTES)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...settings.input import InputSettings
 from ..ahead import in_order
@@ -47,11 +46,7 @@ def read_block(block: Block, settings: InputSettings) -> Batch:
     batch, seams = _read_lines(block, settings)
     if len(seams):
         batch = _read_lines(block.split_at(seams), settings)[0]
-    batch = _line_for_each(batch)
-    sizes = pc.binary_length(batch.entries.fields["text"]).to_numpy()
-    verdicts = np.where(sizes > MAX_LINE_BYTES, Role.TOO_LONG, Role.MESSAGE)
-    batch.roles[batch.entries.rows] = verdicts = np.where(sizes > 0, verdicts, Role.NO_TEXT)
-    return replace(batch, entries=batch.entries.where(verdicts == Role.MESSAGE))
+    return _line_for_each(batch).with_texts_only()
 
 
 def _read_lines(block: Block, settings: InputSettings) -> tuple[Batch, np.ndarray]:

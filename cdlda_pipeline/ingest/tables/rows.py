@@ -119,6 +119,4 @@ def table_batch(
         notes += (_ALL_AT_MIDNIGHT,)
     if columns.style.kind == "syslog":
         entries = unwrap(entries, columns.style.entry, settings)
-    has_text = pc.binary_length(entries.fields["text"]).to_numpy() > 0
-    roles[rows[~has_text]] = Role.NO_TEXT
-    return Batch(lines, numbers, roles, entries.where(has_text), notes)
+    return Batch(lines, numbers, roles, entries, notes).with_texts_only()

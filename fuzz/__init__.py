@@ -1,0 +1,1 @@
+"""Fuzzing, which runs outside CI."""
