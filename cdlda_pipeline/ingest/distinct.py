@@ -20,7 +20,17 @@ from .fingerprints import Beginnings, Fingerprint, take_fingerprint
 from .reading import read_file
 from .records import MESSAGE_SCHEMA, Chunk
 from .strays import leave_out_or_raise
-from .twins import Log, Span, Stretch, find_twins, moments, precedence, sources_of, span_of
+from .twins import (
+    Log,
+    Span,
+    Stretch,
+    by_stretch,
+    find_twins,
+    moments,
+    precedence,
+    sources_of,
+    span_of,
+)
 
 _COPY = re.compile(r"^copy of |(?:\.log)?[-_. (]+(?:copy|bak|orig)\b.*| \(\d+\)$", re.IGNORECASE)
 
@@ -92,11 +102,13 @@ def read_distinct(
             leave_out_or_raise(file, settings.for_file(file), refusal)
     ranked = sorted(waiting, key=lambda file: precedence(str(file.absolute())))
     twins = find_twins([_log(file, waiting[file]) for file in ranked])
-    by_log = twins[twins["is_surplus"]].groupby("log")["record"]
-    surplus = {ranked[log]: np.sort(records) for log, records in by_log}
+    surplus: dict[Path, list[np.ndarray]] = defaultdict(lambda: [np.empty(0, np.int64)])
+    for (log, _), rows in by_stretch(twins[twins["is_surplus"]]).items():
+        surplus[ranked[log]].append(rows["record"])
     for file, chunks in waiting.items():
+        records = np.concatenate(surplus[file])
         for each in chunks:
-            yield file, each.without(surplus.get(file, np.empty(0, np.int64)))
+            yield file, each.without(records)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ So a line that one file has twice and another three times counts three times. Th
 log are numbered as one file, since a line may well be logged on both sides of the cut.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,10 +17,26 @@ import pyarrow.compute as pc
 from xxhash import xxh3_64_intdigest
 
 from ..kernels import on_all_cores
+from ..settings.input import unrotated
 
 MOST_SOURCES = 32  # that are listed for a stretch; one with more may hold any
+TWIN = np.dtype(
+    [
+        ("log", "i4"),  # with `stretch` and `record`, which row this is
+        ("stretch", "i4"),
+        ("record", "i8"),
+        ("moment", "i8"),
+        ("key", "u8"),  # the same for rows that differ at most in their place
+        ("twin", "i8"),  # the same for the rows that are one record
+        ("is_surplus", "?"),  # all of those but one
+        ("is_standing", "?"),  # it has no clear time
+        ("is_syslog", "?"),
+        ("is_counted_on", "?"),  # the repeats in the log's next part are numbered after it
+    ],
+    align=True,
+)
+
 _WORDS = ("kind", "text", "program", "object")
-_ROTATION = re.compile(r"(?:\.(?:\d{1,3}|old|gz|bz2|xz|zstd?)|-\d{8,10}(?:-\d+)?)+$")
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -63,11 +78,6 @@ class Log:
     stretches: Sequence[Stretch]
 
 
-def unrotated(path: str) -> str:
-    """A path without the endings that rotation gives it."""
-    return _ROTATION.sub("", path)
-
-
 def precedence(path: str) -> tuple[str, str]:
     """Of the files that hold a record, the first by this keeps it. Rotation changes no order."""
     return unrotated(path), path
@@ -92,32 +102,37 @@ def sources_of(messages: pa.Table) -> tuple[str, ...] | None:
     return tuple(sorted(sources.to_pylist()))
 
 
-def find_twins(logs: Sequence[Log], span: Span = ALWAYS, also: Sequence[str] = ()) -> pd.DataFrame:
-    """The rows in the span that may be in several logs, with the columns `also`.
+def find_twins(logs: Sequence[Log], span: Span = ALWAYS) -> np.ndarray:
+    """The rows in the span that are in several logs, or are repeats of such, as `TWIN`s.
 
-    `log`, `stretch` and `record` say which row it is. Rows of one `twin` are one record, and all
-    but one `is_surplus`: the first log keeps it, unless only a later one has its clear time.
-    Rows of one `key` differ at most in their place in the file.
+    The first log keeps a record, unless only a later one has its clear time.
     """
     rivals = list(_rivals(logs, span))
-    slots = on_all_cores(lambda rival: rival.slots(), rivals) if rivals else []
+    slots = on_all_cores(_Rival.slots, rivals) if rivals else []
     contested = _in_several_logs(rivals, slots)
-    seams = _seams(logs)
     wanted = [
         rival for rival, own in zip(rivals, slots, strict=True) if _among(own, contested).any()
     ]
     if not wanted:
-        columns = ["log", "stretch", "record", "key", "twin", *also]
-        return pd.DataFrame(columns=columns, dtype="int64").assign(is_surplus=False)
-    cuts = [logs[earlier].closes or 0 for earlier, _ in seams]
-    rows = pd.concat(on_all_cores(lambda rival: rival.rows(contested, cuts, also), wanted))
-    rows = rows.sort_values(["is_standing", "log", "record"], ignore_index=True)
-    rows["nth"] = rows.groupby(["log", "key"], sort=False).cumcount()
-    for earlier, later in seams:
-        _number_on(rows, earlier, later, logs[earlier].closes)
-    twins = rows["key"].to_numpy() * _MIX + rows["nth"].to_numpy().astype(np.uint64)
-    rows["twin"] = pd.factorize(twins)[0]
-    return rows.assign(is_surplus=rows["twin"].duplicated())
+        return np.empty(0, TWIN)
+    seams = _seams(logs)
+    cuts = [cut for _, _, cut in seams]
+    rows = np.concatenate(on_all_cores(lambda rival: rival.rows(contested, cuts), wanted))
+    rows = rows.take(np.lexsort([rows["record"], rows["log"], rows["is_standing"]]))
+    nth = _count_repeats(rows["key"] * _MIX + rows["log"].astype(np.uint64))
+    for seam in seams:
+        _number_on(rows, nth, *seam)
+    rows["twin"] = pd.factorize(rows["key"] * _MIX + nth.astype(np.uint64))[0]
+    rows["is_surplus"][1:] = rows["twin"][1:] <= np.maximum.accumulate(rows["twin"])[:-1]
+    return rows.compress(np.isin(rows["key"], rows["key"][rows["is_surplus"]]))
+
+
+def by_stretch(twins: np.ndarray) -> dict[tuple[int, int], np.ndarray]:
+    """The twins of each log and stretch, in the order of their records."""
+    twins = twins.take(np.lexsort([twins["record"], twins["stretch"], twins["log"]]))
+    starts = np.flatnonzero(np.diff(twins["log"]) | np.diff(twins["stretch"])) + 1
+    parts = np.split(twins, starts) if len(twins) else []
+    return {(int(part["log"][0]), int(part["stretch"][0])): part for part in parts}
 
 
 @dataclass(frozen=True)
@@ -133,22 +148,20 @@ class _Rival:
         """A hash of each time and source that it has a record of."""
         return _distinct(_slots(self._load(["timestamp", "source"])))
 
-    def rows(self, slots: np.ndarray, cuts: list[int], also: Sequence[str]) -> pd.DataFrame:
+    def rows(self, slots: np.ndarray, cuts: list[int]) -> np.ndarray:
         """Its records in these slots, and at these moments."""
-        table = self._load(["timestamp", "source", "record", "count", "cleared", *_WORDS, *also])
+        table = self._load(["timestamp", "source", "record", "count", "cleared", *_WORDS])
         keys = _slots(table)
         is_wanted = _among(keys, slots) | np.isin(moments(table), cuts)
         table, keys = table.filter(is_wanted), keys[is_wanted]
         for column in _WORDS:
             keys = keys * _MIX + _hashes(table[column])
-        columns = {
-            "key": keys * _MIX + table["count"].to_numpy().astype(np.uint64),
-            "moment": moments(table),
-            "is_standing": table["cleared"].is_null().to_numpy(),
-            "is_syslog": pc.equal(table["kind"], "syslog").to_numpy(),
-            **{name: table[name].to_numpy() for name in ("record", *also)},
-        }
-        return pd.DataFrame(columns).assign(log=self.log, stretch=self.place)
+        rows = np.zeros(len(table), TWIN)
+        rows["log"], rows["stretch"], rows["record"] = self.log, self.place, table["record"]
+        rows["key"] = keys * _MIX + table["count"].to_numpy().astype(np.uint64)
+        rows["moment"], rows["is_standing"] = moments(table), table["cleared"].is_null()
+        rows["is_syslog"] = pc.equal(table["kind"], "syslog")
+        return rows
 
     def _load(self, columns: list[str]) -> pa.Table:
         table = self.stretch.load(columns, self.span)
@@ -172,7 +185,9 @@ def _rivals(logs: Sequence[Log], span: Span) -> Iterator[_Rival]:
     for number, log in enumerate(logs):
         others = np.arange(len(logs))
         if None not in sources[number]:
-            others = np.fromiter(holders[None].union(*map(holders.get, sources[number])), np.int64)  # type: ignore[arg-type]
+            others = np.fromiter(
+                holders[None].union(*(holders[s] for s in sources[number])), np.int64
+            )
         others = others[others != number]
         firsts = spans[others, 0].clip(min=spans[number, 0])
         lasts = spans[others, 1].clip(max=spans[number, 1])
@@ -192,28 +207,38 @@ def _in_several_logs(rivals: Sequence[_Rival], slots: Sequence[np.ndarray]) -> n
     return every[1:][every[1:] == every[:-1]]
 
 
-def _seams(logs: Sequence[Log]) -> list[tuple[int, int]]:
+def _seams(logs: Sequence[Log]) -> list[tuple[int, int, int]]:
     """Pairs of one log's parts, of which the second begins at the moment when the first ends."""
     opening = defaultdict(list)
     names = [unrotated(log.name) for log in logs]
     for number, log in enumerate(logs):
         opening[names[number], log.opens].append(number)
     return [
-        (earlier, later)
+        (earlier, later, log.closes)
         for earlier, log in enumerate(logs)
-        if log.opens != log.closes
+        if log.closes is not None and log.opens != log.closes
         for later in opening.get((names[earlier], log.closes), ())
     ]
 
 
-def _number_on(rows: pd.DataFrame, earlier: int, later: int, cut: int | None) -> None:
+def _number_on(rows: np.ndarray, nth: np.ndarray, earlier: int, later: int, cut: int) -> None:
     """Let the later part's repeats at the cut count on from the earlier part's."""
-    at_cut = rows[(rows["moment"] == cut) & rows["is_syslog"]]
-    before, after = (at_cut.loc[at_cut["log"] == log, "key"] for log in (earlier, later))
+    at_cut = np.flatnonzero((rows["moment"] == cut) & rows["is_syslog"])
+    places = [at_cut[rows["log"][at_cut] == log] for log in (earlier, later)]
+    before, after = (rows["key"][each] for each in places)
     if len(before) and len(after):
-        own = before[: len(before) - _overlap(before.to_numpy(), after.to_numpy())]
-        counted = own.value_counts().reindex(after, fill_value=0).to_numpy()
-        rows.loc[after.index, "nth"] = after.groupby(after).cumcount() + counted
+        rows["is_counted_on"][places[0]] = True
+        own = before[: len(before) - _overlap(before, after)]
+        nth[places[1]] = _count_repeats(np.append(own, after))[len(own) :]
+
+
+def _count_repeats(keys: np.ndarray) -> np.ndarray:
+    """How often each has come before."""
+    codes = pd.factorize(keys)[0]
+    order, sizes = codes.argsort(kind="stable"), np.bincount(codes)
+    counts = np.empty(len(keys), np.int64)
+    counts[order] = np.arange(len(keys)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    return counts
 
 
 def _overlap(ending: np.ndarray, beginning: np.ndarray) -> int:
@@ -230,6 +255,8 @@ def _slots(messages: pa.Table) -> np.ndarray:
 
 
 def _hashes(texts: pa.ChunkedArray) -> np.ndarray:
+    if texts.null_count == len(texts):
+        return np.full(len(texts), xxh3_64_intdigest(b""), np.uint64)
     encoded = texts.cast(pa.large_binary()).fill_null(b"").combine_chunks().dictionary_encode()
     distinct = np.fromiter(map(xxh3_64_intdigest, encoded.dictionary.to_pylist()), np.uint64)
     return distinct[encoded.indices.to_numpy()]

@@ -22,6 +22,12 @@ PATTERN_GROUPS = {
     "severity": ("severity", "level"),
     "program": ("program",),
 }
+_ROTATION = re.compile(r"(?:\.(?:\d{1,3}|old|gz|bz2|xz|zstd?)|-\d{8,10}(?:-\d+)?)+$")
+
+
+def unrotated(path: str) -> str:
+    """A path without the endings that rotation gives it."""
+    return _ROTATION.sub("", path)
 
 
 def zone_named(name: str) -> tzinfo:
@@ -141,13 +147,25 @@ class InputSettings(FileSettings):
         return self.with_rules(self.rules_for(path).values())
 
     def rules_for(self, path: str | Path) -> dict[str, FileSettings]:
-        """Those of `files` whose pattern fits this path."""
+        """Those of `files` whose pattern fits this path, after those that fit it before rotation.
+
+        A year and a skip are about one file, and so are not passed on to its rotated parts.
+        """
+
+        def fitting(name: str) -> dict[str, FileSettings]:
+            return {
+                pattern: section
+                for pattern, section in self.files.items()
+                if fnmatchcase(name, pattern) or fnmatchcase(name, f"*/{pattern}")
+            }
+
         whole = Path(path).absolute().as_posix()
+        own = fitting(whole)
         return {
-            pattern: section
-            for pattern, section in self.files.items()
-            if fnmatchcase(whole, pattern) or fnmatchcase(whole, f"*/{pattern}")
-        }
+            pattern: section.model_copy(update={"year": None, "skip": False})
+            for pattern, section in fitting(unrotated(whole)).items()
+            if pattern not in own
+        } | own
 
     def with_rules(self, rules: Iterable[FileSettings]) -> "InputSettings":
         """The settings with these worked in, in place of `files`."""

@@ -13,8 +13,12 @@ from .folder import Home
 from .publishing import published
 from .reading import read_each
 from .spool import Spool
+from .spool.index import stat_of
 
-RETRY_SECONDS = 60  # a refused file may be large, and is seldom mended sooner
+RETRY_SECONDS = 60  # a refused file is seldom mended sooner
+YOUNG_BYTES = (
+    64 << 10
+)  # a smaller one may have been caught in its first line, and is tried as it grows
 TIDY_SECONDS = 60  # each look leaves a few small pieces behind that were joined into others
 
 _log = logging.getLogger(__name__)
@@ -30,13 +34,14 @@ class Follower:
         self._home, self._spool = home, Spool(home.spool_path)
         self.arrival = self._spool.arrival if arrival is None else arrival
         self.refused: dict[Path, str] = {}  # why these files are not being read
+        self._sizes: dict[Path, tuple[int, ...]] = {}  # when they were refused
         self._retried = self._tidied = time.monotonic()
 
     def look(self, files: Sequence[Path], settings: Settings) -> pa.Table:
         """Store what is new in these files, and give all that has come since the last look."""
         if is_retry := time.monotonic() - self._retried >= RETRY_SECONDS:
             self._retried = time.monotonic()
-        waiting = {} if is_retry else self.refused
+        waiting = {f: why for f, why in self.refused.items() if not is_retry and self._rests(f)}
         files = [file for file in files if file.absolute() not in waiting]
         try:
             self._spool.sync(files, settings.input)
@@ -45,11 +50,16 @@ class Follower:
             refused = read_each(self._spool, files, settings)
             for file in refused.keys() - self.refused.keys():
                 _log.warning("Not reading %r: %r.", str(file), refused[file])
+            self._sizes |= {file: stat_of(file)[:1] for file in refused}
             self.refused = waiting | refused
         messages, self.arrival = self._spool.since(self.arrival)
         if time.monotonic() - self._tidied >= TIDY_SECONDS:
             self._tidy()
         return messages
+
+    def _rests(self, file: Path) -> bool:
+        size = stat_of(file)[:1]
+        return size == self._sizes[file] or size > (YOUNG_BYTES,)
 
     def _tidy(self) -> None:
         """Delete the pieces that neither the spool nor the warehouse needs, unless in use."""

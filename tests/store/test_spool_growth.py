@@ -164,16 +164,18 @@ def test_a_refused_file_holds_up_no_other_and_is_named_once(site, home, caplog):
         assert numbers(follower.look(site.files, Settings())) == [n]
     assert [path.name for path in follower.refused] == ["bad.log"]
     assert caplog.text.count("most of it cannot be read") == 1
+    append(site.logs / "bad.log", log([7, 8]))
+    assert (numbers(follower.look(site.files, Settings())), follower.refused) == ([7, 8], {})
 
 
 def test_many_small_appends_leave_few_pieces(site, home, small_is_large, monkeypatch):
-    monkeypatch.setattr(joining, "_TINY_ROWS", 4)
+    monkeypatch.setattr(joining, "_TINY_ROWS", 8)
     monkeypatch.setattr(following, "TIDY_SECONDS", 0)
     follower, seen = Follower(home), []
-    for first in range(0, 300, 3):
+    for first in range(0, 300, 6):
         append(
             site.logs / "messages",
-            "".join(log([0]).replace("0\n", f"{first + n}\n") for n in range(3)),
+            "".join(log([0]).replace("0\n", f"{first + n}\n") for n in range(6)),
         )
         seen += numbers(follower.look(site.files, Settings()))
     assert seen == site.messages["record"].tolist() == list(range(300))

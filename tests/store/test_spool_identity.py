@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-import shutil
 from datetime import timedelta
 
 import pytest
@@ -63,12 +62,18 @@ def test_rotation_to_a_skipped_name_takes_nothing_away(site):
 
 def test_a_rotated_file_keeps_the_settings_of_its_old_name(site):
     site.write("gw.log", log(range(10))).sync(files=TOKYO)
-    site.write("gw.log.1", log(range(12))).write("gw.log", log(range(12, 20))).sync(files=TOKYO)
+    site.write("gw.1.log", log(range(12))).write("gw.log", log(range(12, 20))).sync(files=TOKYO)
     assert (site.numbers, hours_off(site)) == (list(range(20)), {-9})
     site.sync(files=TOKYO, year=2024)
     assert (site.numbers, hours_off(site)) == (list(range(20)), {-9})
     site.sync(files={"gw.log": {"timezone": "+02:00"}})
     assert (site.numbers, hours_off(site)) == (list(range(20)), {-2})
+
+
+def test_a_part_that_was_never_seen_under_the_log_s_name_has_its_zone_too(site):
+    site.write("gw.log.2.gz", log(range(5))).write("gw.log-20240302", log(range(5, 10)))
+    site.sync(files={"gw.log": TOKYO["gw.log"] | {"skip": True}})
+    assert (site.numbers, hours_off(site)) == (list(range(10)), {-9})
 
 
 def test_a_setting_that_is_made_for_the_new_name_applies(site):
@@ -199,7 +204,6 @@ def test_a_file_with_no_log_is_left_out_of_a_folder_unless_it_is_named(site, str
     assert site.numbers == list(range(5))
     assert not site.spool.pending(find_files([site.logs]), InputSettings())
 
-    shutil.rmtree(site.folder)
     for paths in itertools.permutations([site.logs, site.logs / "stray.txt"]):
         with pytest.raises(InputError, match=r"stray\.txt"):
             read_logs(paths, Settings())

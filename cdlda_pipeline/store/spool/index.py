@@ -146,6 +146,11 @@ class Sighting:
         """Its bytes on disk."""
         return self.stat[0]
 
+    @property
+    def is_left_out(self) -> bool:
+        """Whether it lay in a folder, and there was no log in it."""
+        return bool(self.content and self.content.size and self.file_id is None)
+
     def may_have_grown_to(self, stat: tuple[int, ...]) -> bool:
         """Whether this is the same file, and no shorter."""
         return bool(stat) and stat[-1] == self.stat[-1] and stat[0] >= self.size

@@ -4,19 +4,30 @@ They keep it because the one may be skipped, or read with other settings. An ent
 gone gives it up instead: it cannot be read again, and would bring back a reading that is outdated.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from enum import IntEnum
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...ingest.twins import Log, Span, Stretch, find_twins, precedence, unrotated
+from ...ingest.twins import ALWAYS, Log, Span, Stretch, by_stretch, find_twins, moments, precedence
+from ...settings.input import unrotated
 from .index import Entry, Key, Segment
 from .pieces import UNFINISHED, Pieces, SegmentWriter
 
 Entries = dict[int, Entry]
+
+_NEVER = np.iinfo(np.int64).max
+_VERDICT = np.dtype([("record", "i8"), ("arrival", "i8"), ("fate", "u1")])  # arrival 0: its own
+
+
+class _Fate(IntEnum):
+    SHOWN = 0
+    HIDDEN = 1
+    GIVEN_UP = 2
 
 
 def changed_spans(before: Mapping[int, Entry], after: Mapping[int, Entry]) -> dict[Key, Span]:
@@ -39,39 +50,28 @@ def settle(entries: Entries, spans: Mapping[Key, Span], pieces: Pieces) -> None:
     ranked = sorted(newest_first, key=lambda n: (entries[n].is_gone, precedence(entries[n].file)))
     for key, span in spans.items():
         holders = [entries[n] for n in ranked if key in entries[n].by_key]
-        if len(holders) < 2 and not any(s.hidden for e in holders for s in e.by_key[key]):
-            continue
-        verdicts = _verdicts(holders, key, span, pieces)
-        for log, entry in enumerate(holders):
-            changes = {
-                segment: _settled(segment, span, verdicts.get((log, place)), pieces)
-                for place, segment in enumerate(entry.by_key[key])
-                if segment.span.meets(span) and (segment.hidden or (log, place) in verdicts)
-            }
-            entries[entry.file_id] = _with_segments(entry, changes)
+        if len(holders) > 1 or any(s.hidden for e in holders for s in e.by_key[key]):
+            entries |= {entry.file_id: entry for entry in _settle_day(holders, key, span, pieces)}
 
 
 def give_up_outdated(
-    entries: Entries, stale: Iterable[int], old: Entry, new: Entry, pieces: Pieces
+    entries: Entries, stale: Sequence[int], old: Entry, new: Entry, pieces: Pieces
 ) -> None:
     """What only the older of a file's two readings has is taken from the stale entries too."""
-    stale = list(stale)
-    for key in old.by_key:
+    for key, segments in old.by_key.items():
         holders = [entries[n] for n in stale if key[1] and key in entries[n].by_key]
-        if not holders:
+        if not holders or segments == new.by_key.get(key):
             continue
         twins = find_twins([_log(entry, key, pieces) for entry in (*holders, old, new)])
         in_old, in_new = (
-            twins["twin"].isin(twins.loc[twins["log"] == len(holders) + n, "twin"]) for n in (0, 1)
+            np.isin(twins["twin"], twins["twin"][twins["log"] == len(holders) + n]) for n in (0, 1)
         )
-        outdated = twins[in_old & ~in_new].assign(
-            is_surplus=True, is_dropped=True, first=UNFINISHED
-        )
-        for log, entry in enumerate(holders):
-            changes = {
-                entry.by_key[key][place]: _rewritten(entry.by_key[key][place], rows, pieces)
-                for place, rows in outdated[outdated["log"] == log].groupby("stretch")
-            }
+        outdated = twins[in_old & ~in_new & (twins["log"] < len(holders))]
+        for (log, place), rows in by_stretch(outdated).items():
+            entry, segment = entries[holders[log].file_id], holders[log].by_key[key][place]
+            verdicts = np.zeros(len(rows), _VERDICT)
+            verdicts["record"], verdicts["fate"] = rows["record"], _Fate.GIVEN_UP
+            changes = {segment: _rewritten(segment, verdicts, pieces)}
             entries[entry.file_id] = _with_segments(entry, changes)
 
 
@@ -80,7 +80,8 @@ def records_lacking(held: Entry, other: Entry, pieces: Pieces) -> int:
     lacking = 0
     for key in (key for key in other.by_key if key[1]):
         twins = find_twins([_log(held, key, pieces), _log(other, key, pieces)])
-        shared = twins.loc[(twins["log"] == 1) & twins["twin"].duplicated(keep=False), "record"]
+        is_held = np.isin(twins["twin"], twins["twin"][twins["log"] == 0])
+        shared = twins["record"][is_held & (twins["log"] == 1)]
         parts = [part for segment in other.by_key[key] for part in segment.parts]
         records = pieces.read(parts, ["record"])["record"].to_numpy()
         is_cut = other.content.ends_in_mid_line & (records == other.tally.records - 1)
@@ -97,60 +98,88 @@ def _log(entry: Entry, key: Key, pieces: Pieces) -> Log:
     return Log(entry.names[0], entry.opens, entry.closes, stretches)
 
 
-def _verdicts(
-    holders: Sequence[Entry], key: Key, span: Span, pieces: Pieces
-) -> dict[tuple[int, int], pd.DataFrame]:
-    """By holder and segment, the rows that have a twin. `first` is the arrival of the earliest."""
-    twins = find_twins([_log(entry, key, pieces) for entry in holders], span, ["arrival"])
-    if not twins["is_surplus"].any():
-        return {}
-    arrivals = twins["arrival"].where(twins["arrival"] != UNFINISHED)
-    twins["first"] = arrivals.groupby(twins["twin"]).transform("min").fillna(UNFINISHED)
-    twins["is_dropped"] = np.array([entry.is_gone for entry in holders])[twins["log"]]
-    if twins["is_dropped"].any():  # repeats are told apart by counting, so all go or none
-        twins["is_dropped"] &= twins.groupby(["log", "key"])["is_surplus"].transform("all")
-    twins = twins[twins["twin"].duplicated(keep=False)].astype({"first": np.int64})
-    return dict(iter(twins.groupby(["log", "stretch"])))
+def _settle_day(holders: list[Entry], key: Key, span: Span, pieces: Pieces) -> Iterator[Entry]:
+    """A record is as old as its earliest twin, so that none is new twice."""
+    twins = find_twins([_log(entry, key, pieces) for entry in holders], span)
+    rows = by_stretch(twins)
+    arrivals = {at: _arrivals(holders[at[0]].by_key[key][at[1]], rows[at], pieces) for at in rows}
+    earliest = np.full(twins["twin"].max(initial=0) + 1, _NEVER)
+    for at in rows:
+        np.minimum.at(earliest, rows[at]["twin"], arrivals[at])
+    for log, entry in enumerate(holders):
+        shown_keys = (
+            twins["key"][(twins["log"] == log) & ~twins["is_surplus"]] if entry.is_gone else None
+        )
+        changes = {}
+        for place, segment in enumerate(entry.by_key[key]):
+            own = rows.get((log, place), twins[:0])
+            if len(own) or (segment.hidden and segment.span.meets(span)):
+                wanted = _verdicts(own, shown_keys)
+                is_early = ~own["is_surplus"] & (
+                    earliest[own["twin"]] < arrivals.get((log, place), 0)
+                )
+                wanted["arrival"][is_early] = earliest[own["twin"][is_early]]
+                changes[segment] = _settled(segment, span, wanted, pieces)
+        yield _with_segments(entry, changes)
 
 
-def _settled(
-    segment: Segment, span: Span, rows: pd.DataFrame | None, pieces: Pieces
-) -> list[Segment]:
-    """The segment as these verdicts on the span want it. It is rewritten only if it differs."""
-    hidden = pieces.read(
-        segment.parts[-1:] if segment.hidden else [], ["timestamp", "record"], "timestamp", span
-    )
-    times = hidden["timestamp"].cast(pa.int64()).to_numpy()
-    was_hidden = hidden["record"].to_numpy()[(times >= span.first) & (times <= span.last)]
-    verdicts = pd.DataFrame(
-        {"record": was_hidden, "is_surplus": False, "is_dropped": False, "first": UNFINISHED}
-    )
-    if rows is not None:
-        is_same = rows["is_surplus"] == rows["record"].isin(was_hidden)
-        is_same &= ~rows["is_dropped"] & (rows["is_surplus"] | (rows["first"] == rows["arrival"]))
-        revealed = verdicts[~verdicts["record"].isin(rows["record"])]
-        verdicts = pd.concat([revealed, rows.loc[~is_same, verdicts.columns]])
-    return _rewritten(segment, verdicts, pieces) if len(verdicts) else [segment]
+def _arrivals(segment: Segment, twins: np.ndarray, pieces: Pieces) -> np.ndarray:
+    """When each of these rows came."""
+    span = Span(int(twins["record"][0]), int(twins["record"][-1]))
+    rows = pieces.read(segment.parts, ["record", "arrival"], "record", span)
+    arrivals = rows["arrival"].to_numpy()[_places(twins["record"], rows["record"].to_numpy())]
+    return np.where(arrivals == UNFINISHED, _NEVER, arrivals)
 
 
-def _rewritten(segment: Segment, verdicts: pd.DataFrame, pieces: Pieces) -> list[Segment]:
+def _verdicts(twins: np.ndarray, shown_keys: np.ndarray | None) -> np.ndarray:
+    """`shown_keys` is given if the file is gone. Of repeats, which are counted, all go or none."""
+    verdicts = np.zeros(len(twins), _VERDICT)
+    verdicts["record"] = twins["record"]
+    verdicts["fate"][twins["is_surplus"]] = _Fate.HIDDEN
+    if shown_keys is not None:
+        is_needed = np.isin(twins["key"], shown_keys) | twins["is_counted_on"]
+        verdicts["fate"][~is_needed] = _Fate.GIVEN_UP
+    return verdicts
+
+
+def _settled(segment: Segment, span: Span, wanted: np.ndarray, pieces: Pieces) -> list[Segment]:
+    """The span's other rows are to be shown. The segment is rewritten only if it differs."""
+    hidden = _hidden_records(segment, pieces, span)
+    fates = np.where(np.isin(wanted["record"], hidden), _Fate.HIDDEN, _Fate.SHOWN)
+    alone = np.setdiff1d(hidden, wanted["record"], assume_unique=True)
+    revealed = np.zeros(len(alone), _VERDICT)
+    revealed["record"] = alone
+    changes = np.append(wanted[(wanted["fate"] != fates) | (wanted["arrival"] > 0)], revealed)
+    return _rewritten(segment, changes, pieces) if len(changes) else [segment]
+
+
+def _rewritten(segment: Segment, verdicts: np.ndarray, pieces: Pieces) -> list[Segment]:
     """Rows without a verdict stay as they are."""
-    hidden = pieces.read(segment.parts[-1:] if segment.hidden else [], ["record"])
-    was_hidden, judged = pd.Index(hidden["record"].to_numpy()), pd.Index(verdicts["record"])
-    surplus, dropped, first = (
-        verdicts[c].to_numpy() for c in ("is_surplus", "is_dropped", "first")
-    )
+    hidden, judged = pd.Index(_hidden_records(segment, pieces)), pd.Index(verdicts["record"])
     writer = SegmentWriter(pieces, segment.key)
     for rows in pieces.in_order(segment):
         records = rows["record"].to_numpy()
         at = judged.get_indexer(records)
-        is_hidden = np.where(at < 0, was_hidden.get_indexer(records) >= 0, surplus[at])
-        is_dropped = (at >= 0) & dropped[at]
-        arrivals = np.where((at < 0) | (first[at] == UNFINISHED), rows["arrival"], first[at])
+        fates = np.where(hidden.get_indexer(records) >= 0, _Fate.HIDDEN, _Fate.SHOWN)
+        fates = np.where(at >= 0, verdicts["fate"][at], fates)
+        earlier = np.where(at >= 0, verdicts["arrival"][at], 0)
+        arrivals = np.where(earlier > 0, earlier, rows["arrival"])
         rows = rows.set_column(rows.schema.get_field_index("arrival"), "arrival", [arrivals])
-        writer.add(rows.filter(~is_hidden))
-        writer.add(rows.filter(is_hidden & ~is_dropped), is_hidden=True)
+        writer.add(rows.filter(fates == _Fate.SHOWN))
+        writer.add(rows.filter(fates == _Fate.HIDDEN), is_hidden=True)
     return writer.finish(is_open=segment.is_open)
+
+
+def _hidden_records(segment: Segment, pieces: Pieces, span: Span = ALWAYS) -> np.ndarray:
+    if not segment.hidden:
+        return np.empty(0, np.int64)
+    rows = pieces.read([segment.hidden], ["timestamp", "record"], "timestamp", span)
+    times = moments(rows)
+    return rows["record"].to_numpy()[(times >= span.first) & (times <= span.last)]
+
+
+def _places(values: np.ndarray, among: np.ndarray) -> np.ndarray:
+    return pd.Index(among).get_indexer(values)
 
 
 def _with_segments(entry: Entry, changes: Mapping[Segment, list[Segment]]) -> Entry:

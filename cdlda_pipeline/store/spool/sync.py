@@ -2,33 +2,27 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import count
 from pathlib import Path
 
-from pydantic import ValidationError
 from xxhash import xxh3_64_intdigest
 
 from ...errors import InputError
-from ...ingest.distinct import are_named_alike
-from ...ingest.files import source_of
-from ...ingest.fingerprints import Fingerprint, still_holds
-from ...ingest.finishing import NAMELESS
+from ...ingest.files import FoundPath, source_of
+from ...ingest.fingerprints import still_holds
 from ...ingest.reading import SKIPPED, Progress
-from ...ingest.stamps import DAY
 from ...ingest.strays import leave_out_or_raise
-from ...ingest.twins import Span
 from ...kernels import on_all_cores
 from ...settings.input import InputSettings
 from ..outputs import fingerprint
 from .index import Entry, Index, Sighting, stat_of
 from .intake import Intake, is_read_with, reader_version, spelled
 from .joining import joined
+from .lost import LostStates, correct_stale_entries
 from .matching import Look, look_at, match, seen_at, settings_of
 from .pieces import Pieces
-from .settling import changed_spans, give_up_outdated, records_lacking, settle
+from .settling import changed_spans, settle
 
 
 class FileRotatedError(InputError):
@@ -43,9 +37,11 @@ def changed_files(index: Index, files: Sequence[Path], settings: InputSettings) 
     changed, version = {}, _version(settings)
     for path in (type(file)(os.path.abspath(file)) for file in files):
         known, stat = index.sightings.get(str(path)), stat_of(path)
-        if stat and (not known or known.settings != version or not known.may_have_grown_to(stat)):
+        if not stat:
+            continue
+        if not known or known.settings != version or not known.may_have_grown_to(stat):
             changed[path] = stat[0]
-        elif known and stat and known.stat != stat:
+        elif known.stat != stat or (known.is_left_out and not isinstance(path, FoundPath)):
             changed[path] = stat[0] - known.size or stat[0]
     return changed
 
@@ -71,48 +67,38 @@ class Sync:
         self._entries = dict(self._before)
         self._sightings: dict[str, Sighting] = {}
         self._id_owners: dict[int, Path | None] = dict.fromkeys(self._before)
-        self._taken: set[int] = set()  # the entries that a file on disk equals or continues
         self._version = _version(settings)
 
     def take_in(self, changed: Sequence[Path]) -> Index:
         """The index with these files in it."""
-        unchanged: dict[str, Sighting] = {}
-        names = set(map(str, changed))
-        for file, known in self._known.items():
-            if file not in names and known.may_have_grown_to(stat := stat_of(file)):
-                self._sightings[file] = known
-                unchanged |= {file: known} if known.stat == stat else {}
+        unchanged = self._keep_sightings_of_others(changed)
         looks = self._look([path for path in changed if not self._skips(path)])
         matches = match(looks, self._entries, unchanged, self._settings)
-        for path, found in matches.entries.items():
-            self._entries[found.file_id] = seen_at(found, path, self._settings)
-        self._taken = {entry.file_id for entry in matches.entries.values()}
-
-        def read(path: Path) -> tuple[Path, Entry | None]:
-            held = matches.entries.get(path)
-            return path, self._read(path, looks[path], held and self._entries[held.file_id])
-
-        # The largest first, so that no core ends alone on one.
-        unread = sorted(looks, key=lambda path: (-looks[path].content.size, path))
         ids = {path: entry.file_id for path, entry in matches.entries.items()}
-        readings = []
-        for path, entry in on_all_cores(read, [p for p in unread if matches.holders.get(p) == p]):
-            if entry:
-                if entry is not self._entries.get(entry.file_id):
-                    readings.append(entry)
-                self._entries[entry.file_id], ids[path] = entry, entry.file_id
+        for path, entry in matches.entries.items():
+            self._entries[entry.file_id] = seen_at(entry, path, self._settings)
+        read = self._read_all({p: looks[p] for p in looks if matches.holders.get(p) == p}, ids)
         for path, look in looks.items():
             holder = ids.get(matches.holders.get(path, path))
             self._sightings[str(path)] = Sighting(look.stat, self._version, look.content, holder)
         self._find_files()
-        for entry in readings:
-            self._correct_others(entry)
+
+        correct_stale_entries(self._entries, self._before, read, self._intake, self._settings)
         settle(self._entries, changed_spans(self._before, self._entries), self._pieces)
-        for file_id in {entry.file_id for entry in readings} & self._before.keys():
-            grown = self._entries[file_id]
-            self._entries[file_id] = joined(self._before[file_id], grown, self._pieces)
+        for grown in self._before.keys() & read:
+            self._entries[grown] = joined(self._before[grown], self._entries[grown], self._pieces)
         kept = tuple(entry for entry in self._entries.values() if not self._is_spent(entry))
         return Index(self._intake.arrival, kept, self._sightings)
+
+    def _keep_sightings_of_others(self, changed: Sequence[Path]) -> dict[str, Sighting]:
+        """Other files stay known while they are there. Give those that have not even grown."""
+        unchanged, names = {}, set(map(str, changed))
+        for file, known in self._known.items():
+            if file not in names and known.may_have_grown_to(stat := stat_of(file)):
+                self._sightings[file] = known
+                if known.stat == stat:
+                    unchanged[file] = known
+        return unchanged
 
     def _skips(self, path: Path) -> bool:
         """Leave a file unopened if the user says so. What was read from it there is withdrawn."""
@@ -146,12 +132,30 @@ class Sync:
         looks = zip(paths, on_all_cores(look, paths), strict=True)
         return {path: look for path, look in looks if look and look.stat}
 
-    def _read(self, path: Path, look: Look, entry: Entry | None) -> Entry | None:
+    def _read_all(self, looks: dict[Path, Look], ids: dict[Path, int]) -> list[int]:
+        """Give the entries that were read, and add each file's to `ids`."""
+        taken = set(ids.values())
+        lost = LostStates(
+            (e for e in self._entries.values() if e.file_id not in taken), self._intake
+        )
+
+        def read(path: Path) -> Entry | None:
+            return self._read(path, looks[path], self._entries.get(ids.get(path, -1)), lost)
+
+        # The largest first, so that no core ends alone on one.
+        paths, read_ids = sorted(looks, key=lambda path: (-looks[path].content.size, path)), []
+        for path, entry in zip(paths, on_all_cores(read, paths), strict=True):
+            if entry:
+                read_ids += [entry.file_id] * (entry is not self._entries.get(entry.file_id))
+                self._entries[entry.file_id], ids[path] = entry, entry.file_id
+        return read_ids
+
+    def _read(self, path: Path, look: Look, entry: Entry | None, lost: LostStates) -> Entry | None:
         """The entry that holds this file now; None if there is no log in it."""
         content = look.content
         try:
             if not entry:
-                entry = self._fuller_entry(path, content) or self._new_entry(path, look)
+                entry = lost.holder_of(path, content) or self._new_entry(path, look)
             elif entry.content.size < content.size or not self._is_current(entry):
                 entry = self._intake.read(entry, content, settings_of(entry, self._settings))
             elif entry.content != content:
@@ -190,41 +194,6 @@ class Sync:
             return entry.prune(earlier.pruned_before)
         return entry
 
-    def _fuller_entry(self, path: Path, content: Fingerprint) -> Entry | None:
-        """The entry that this file is an earlier state of, though its bytes exist no more.
-
-        The marks vouch for half of the bytes, and the records for the rest.
-        """
-        for held in self._by_head.get(content.head, ()):
-            is_other_device = NAMELESS in held.notes and not are_named_alike(path, Path(held.file))
-            if (
-                held.file_id in self._taken
-                or is_other_device
-                or not content.may_begin(held.content)
-            ):
-                continue
-            trial = self._trial(held, path, content)
-            if trial and trial.tally.records and not records_lacking(held, trial, self._pieces):
-                return held
-        return None
-
-    @cached_property
-    def _by_head(self) -> dict[str, list[Entry]]:
-        entries: dict[str, list[Entry]] = {}
-        for entry in self._entries.values():
-            for mark in entry.content.marks[1:]:
-                entries.setdefault(mark, []).append(entry)
-        return entries
-
-    def _trial(self, like: Entry, path: Path, content: Fingerprint) -> Entry | None:
-        """A file as it would have been read in another entry's place, if it can be."""
-        blank = Entry(0, str(path), like.names, content, year=like.year)
-        with suppress(InputError, ValidationError):
-            settings = InputSettings.model_validate_json(like.settings or "{}")
-            blank = replace(blank, pruned_before=like.pruned_before)
-            return replace(self._intake, progress=None).read(blank, content, settings)
-        return None
-
     def _find_files(self) -> None:
         """Note for each entry whether, and where, all of it is still on disk."""
         places: dict[int, list[str]] = {}
@@ -240,35 +209,6 @@ class Sync:
                 entry = replace(entry, is_gone=not files)
             self._entries[file_id] = entry
 
-    def _correct_others(self, new: Entry) -> None:
-        """Entries that are not read again must keep no older reading of this one's records."""
-        old = self._before.get(new.file_id)
-        is_same_reading = old and (old.settings, old.reader) == (new.settings, new.reader)
-        if old and is_same_reading and old.bookmark:
-            return
-        readings = [old] if old and not is_same_reading else []
-        tried = {
-            new.settings,
-            *(e.settings for e in readings if e.content.size == new.content.size),
-        }
-        for entry in self._stale:
-            was_here = entry.file == new.file and not self._before[entry.file_id].is_gone
-            is_in_doubt = entry.settings not in tried and (was_here or _are_near(entry, new))
-            if is_in_doubt and self._is_outdated(entry):
-                tried.add(entry.settings)
-                like = replace(entry, names=new.names, year=new.year)
-                readings += filter(None, [self._trial(like, Path(new.file), new.content)])
-        for reading in readings:
-            stale = (entry.file_id for entry in self._stale)
-            give_up_outdated(self._entries, stale, reading, new, self._pieces)
-
-    @cached_property
-    def _stale(self) -> list[Entry]:
-        return [e for e in self._entries.values() if e.is_gone or e.reader != reader_version()]
-
-    def _is_outdated(self, entry: Entry) -> bool:
-        return entry.settings not in ("", spelled(settings_of(entry, self._settings)))
-
     def _is_spent(self, entry: Entry) -> bool:
         """Whether its file is gone, and others hold all that it did."""
         if not entry.is_gone or entry.dated or entry.tally.records > entry.given_up:
@@ -279,11 +219,3 @@ class Sync:
             and other.tally.rejected >= entry.tally.rejected
             for other in self._entries.values()
         )
-
-
-def _are_near(one: Entry, other: Entry) -> bool:
-    """Whether another zone could make them overlap."""
-    if not (one.dated and other.dated):
-        return False
-    first, last = Span.around([segment.span for segment in one.dated])
-    return any(segment.span.meets(Span(first - DAY, last + DAY)) for segment in other.dated)
