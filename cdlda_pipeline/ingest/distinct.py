@@ -1,5 +1,6 @@
 """Reading several files so that each record comes once, however many of them hold it."""
 
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -33,6 +34,8 @@ from .twins import (
 )
 
 _COPY = re.compile(r"^copy of |(?:\.log)?[-_. (]+(?:copy|bak|orig)\b.*| \(\d+\)$", re.IGNORECASE)
+
+_log = logging.getLogger(__name__)
 
 
 def find_holders(
@@ -72,7 +75,16 @@ def distinct_files(files: Sequence[Path], settings: InputSettings) -> list[Path]
         return list(files)
     contents = dict(zip(read, on_all_cores(take_fingerprint, read), strict=True))
     holders = find_holders(contents, settings)
+    for file in read:
+        if holders[file] != file:
+            tell_if_damaged(file, contents[file])
     return [file for file in files if holders.get(file, file) == file]
+
+
+def tell_if_damaged(path: Path, content: Fingerprint) -> None:
+    """For a file that is not read, as it holds nothing of its own. It may once have held more."""
+    if content.is_damaged:
+        _log.warning("%r is cut off or damaged, and nothing new can be read from it.", str(path))
 
 
 def are_named_alike(one: Path, other: Path) -> bool:
@@ -101,7 +113,7 @@ def read_distinct(
         except InputError as refusal:
             leave_out_or_raise(file, settings.for_file(file), refusal)
     ranked = sorted(waiting, key=lambda file: precedence(str(file.absolute())))
-    twins = find_twins([_log(file, waiting[file]) for file in ranked])
+    twins = find_twins([_as_log(file, waiting[file]) for file in ranked])
     surplus: dict[Path, list[np.ndarray]] = defaultdict(lambda: [np.empty(0, np.int64)])
     for (log, _), rows in by_stretch(twins[twins["is_surplus"]]).items():
         surplus[ranked[log]].append(rows["record"])
@@ -152,7 +164,7 @@ def _put_aside(table: pa.Table, path: Path) -> Callable[[], pa.Table]:
     return lambda: pa.ipc.open_stream(path.read_bytes()).read_all()
 
 
-def _log(file: Path, chunks: Sequence[_Waiting]) -> Log:
+def _as_log(file: Path, chunks: Sequence[_Waiting]) -> Log:
     ends = [moment for each in chunks for moment in each.ends] or [None]  # type: ignore[list-item]
     stretches = [Stretch(each.span, each.sources, each.load) for each in chunks if each.span]
     return Log(str(file.absolute()), ends[0], ends[-1], stretches)

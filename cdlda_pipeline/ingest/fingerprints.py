@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +31,7 @@ class Fingerprint:
     marks: tuple[str, ...]  # digests of the first 0, 32, 64, 128, ... bytes
     end: str  # a digest of the last bytes, if it is known
     ends_in_mid_line: bool
+    is_damaged: bool = field(default=False, compare=False)  # the archive ends before its time
 
     @property
     def head(self) -> str:
@@ -48,7 +49,9 @@ def take_fingerprint(path: Path) -> Fingerprint:
     sizes = chain([0], (_FIRST_MARK_BYTES << power for power in count()))
     *prefixes, whole = _prefixes(path, sizes)
     marks = tuple(prefix.digest[:_SHORT] for prefix in prefixes)
-    return Fingerprint(whole.size, whole.size, whole.digest, marks, *_ending(whole.end))
+    return Fingerprint(
+        whole.size, whole.size, whole.digest, marks, *_ending(whole.end), whole.is_damaged
+    )
 
 
 def grown_fingerprint(path: Path, known: Fingerprint) -> Fingerprint | None:
@@ -101,6 +104,7 @@ class _Prefix(NamedTuple):
     size: int
     digest: str
     end: bytes
+    is_damaged: bool
 
 
 def _begun_by(path: Path, contents: list[Fingerprint]) -> set[Fingerprint]:
@@ -127,6 +131,6 @@ def _prefixes(path: Path, sizes: Iterable[int]) -> Iterator[_Prefix]:
             while done < size and (block := content.read(min(size - done, _READ_BYTES))):
                 running.update(block)
                 done, end = done + len(block), (end + block[-_END_BYTES:])[-_END_BYTES:]
-            yield _Prefix(done, running.hexdigest(), end)
+            yield _Prefix(done, running.hexdigest(), end, content.damaged)
             if done < size:
                 return

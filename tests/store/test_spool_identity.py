@@ -1,9 +1,11 @@
 """Each record counts once and stays as it was read: in a spool, in `read_logs` and in `parse`."""
 
+import gzip
 import itertools
 import logging
 from datetime import timedelta
 
+import duckdb
 import pytest
 
 from cdlda_pipeline import Settings, read_logs
@@ -11,7 +13,9 @@ from cdlda_pipeline.cli.main import main
 from cdlda_pipeline.errors import InputError
 from cdlda_pipeline.ingest import find_files, finishing
 from cdlda_pipeline.settings.input import InputSettings
+from cdlda_pipeline.stages.warehouse import load_tables
 from cdlda_pipeline.store.spool import intake, sync
+from tests.quality.logs import day_of_logs, window_of
 from tests.store.sites import DAY_2, START, Site, log
 
 TOKYO = {"gw.log": {"timezone": "Asia/Tokyo"}}
@@ -221,3 +225,22 @@ def test_a_log_that_is_mostly_unreadable_stops_a_folder(site, unreadable):
         read_logs(site.logs)
     with pytest.raises(InputError, match=r"b\.log: most of it cannot be read"):
         site.spool.sync(find_files([site.logs]), InputSettings())
+
+
+@pytest.mark.parametrize("kept_bytes", [12, -12], ids=["from its start", "a copy of a good file"])
+def test_a_damaged_archive_that_gives_nothing_new_is_named(site, kept_bytes, caplog):
+    site.write("a.log", log(range(50)))
+    (site.logs / "b.gz").write_bytes(gzip.compress(log(range(40)).encode())[:kept_bytes])
+    site.sync()
+    assert len(read_logs(site.files).messages) == len(site.numbers) == 50
+    assert caplog.text.count("b.gz' is cut off or damaged") == 2
+
+
+def test_records_that_share_a_line_and_a_second_stand_once_in_the_warehouse(tmp_path):
+    records = [f"<30>{line}" for line in day_of_logs(1)]
+    records += [f"<30>2024-03-01T11:00:00Z r9 bgpd: neighbor 10.0.0.{n} Down" for n in range(20)]
+    window = window_of(tmp_path, ["\0".join(records)])
+    with duckdb.connect() as connection:
+        load_tables(connection, window)
+        counts = "select count(*), sum(count), (select sum(messages) from files) from messages"
+        assert connection.sql(counts).fetchall() == [(140, 140, 140)]

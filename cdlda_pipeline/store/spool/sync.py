@@ -9,6 +9,7 @@ from pathlib import Path
 from xxhash import xxh3_64_intdigest
 
 from ...errors import InputError
+from ...ingest.distinct import tell_if_damaged
 from ...ingest.files import FoundPath, source_of
 from ...ingest.fingerprints import still_holds
 from ...ingest.reading import SKIPPED, Progress
@@ -81,6 +82,8 @@ class Sync:
         for path, look in looks.items():
             holder = ids.get(matches.holders.get(path, path))
             self._sightings[str(path)] = Sighting(look.stat, self._version, look.content, holder)
+            if ids.get(path) not in read:
+                tell_if_damaged(path, look.content)
         self._find_files()
 
         correct_stale_entries(self._entries, self._before, read, self._intake, self._settings)
