@@ -9,7 +9,7 @@ import dagster as dg
 import pyarrow.parquet as pq
 
 from cdlda_pipeline.stages import day_stages
-from cdlda_pipeline.stages.days import build_days
+from cdlda_pipeline.stages.building import build_days
 from cdlda_pipeline.stages.stage import Stage
 from cdlda_pipeline.store.outputs import Output, code_version, fingerprint
 from cdlda_pipeline.store.progress import task
@@ -50,6 +50,7 @@ def _raw_asset(name: str, kind: str, description: str) -> dg.AssetsDefinition:
         context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
     ) -> dg.MaterializeResult:
         pipeline.read_inputs()
+        pipeline.begin_days([*pipeline.more_days, *days_of(context)])
         days = pipeline.days
 
         def summary(day: date, with_preview: bool) -> tuple[str, dict[str, Any]]:
@@ -138,14 +139,15 @@ def _each_day(
 ) -> dg.MaterializeResult:
     dates = [day for day in [*pipeline.more_days, *days_of(context)] if day in pipeline.days.pieces]
     outputs = {day: pipeline.days.output(stage, day) for day in dates}
-    reused = {day: output.exists for day, output in outputs.items()}
+    pipeline.begin_days(dates)
     build_days(pipeline.days, stage, dates)
 
     def summary(day: date, with_preview: bool) -> tuple[str, dict[str, Any]]:
         if not (output := outputs.get(day)):
             return fingerprint(), {"dagster/row_count": 0}
         described = describe_output(output) if with_preview else {}
-        return output.version, {"reused": reused[day], "version": output.version, **described}
+        reused = pipeline.is_reused(output)
+        return output.version, {"reused": reused, "version": output.version, **described}
 
     return _report_days(context, pipeline, stage.code_version, summary)
 

@@ -1,7 +1,7 @@
 """The one resource: the home, under the settings of a run."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -14,12 +14,14 @@ from pydantic import Field
 
 from cdlda_pipeline.settings import Settings
 from cdlda_pipeline.settings.loading import override_settings
+from cdlda_pipeline.stages.building import working_ahead
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.stages.publishing import publication_of, sweep
 from cdlda_pipeline.stages.warehouse import load_tables
 from cdlda_pipeline.stages.window import Window
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.folder import duckdb_config
+from cdlda_pipeline.store.outputs import Output
 from cdlda_pipeline.store.publishing import publish, staging, stamp
 from cdlda_pipeline.store.reading import read_watched
 
@@ -34,12 +36,25 @@ class Pipeline:
         self.settings = settings
         self.more_days = more_days
         self.has_published = False
+        self.background = ExitStack()
         self._unread = inputs
+        self._found: set[Path] | None = None
 
     def read_inputs(self) -> None:
         """Read what is new in the input files, once a run. Call this before `days`."""
         read_watched(self.home, self._unread, self.settings)
         self._unread = []
+
+    def begin_days(self, dates: Sequence[date]) -> None:
+        """Once a process: note which of their outputs are there, and get help with the others."""
+        if self._found is None:
+            self._found = {path for day in dates for path in self.days.folder(day).glob("*")}
+            if self.settings.execution.mode == "embedded":
+                self.background.enter_context(working_ahead(self.days, dates))
+
+    def is_reused(self, output: Output) -> bool:
+        """Whether a daily output was there before `begin_days`."""
+        return output.folder in (self._found or ())
 
     @cached_property
     def days(self) -> Days:
@@ -88,7 +103,7 @@ class PipelineResource(dg.ConfigurableResource[Pipeline]):
         settings = override_settings(home.settings, self.settings)
         more_days = list(map(date.fromisoformat, self.more_days))
         pipeline = Pipeline(home, settings, home.inputs if self.read_inputs else [], more_days)
-        with home.in_use(), home.lock("running", shared=True):
+        with home.in_use(), home.lock("running", shared=True), pipeline.background:
             yield pipeline
         if pipeline.has_published:
             sweep(home)

@@ -69,6 +69,9 @@ def _compiled_unsigned(index: Any) -> Callable[[Any], Any]:
 
 def on_all_cores(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
     """Map in threads, keeping the order. This pays for work that releases the GIL."""
+    items = list(items)
+    if len(items) < 2:
+        return list(map(work, items))
     with ThreadPoolExecutor(CORES) as pool:
         return list(pool.map(work, items))
 

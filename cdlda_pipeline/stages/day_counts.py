@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 from scipy import sparse
 
@@ -21,6 +22,8 @@ from ..store.spool import Piece
 from ..templates import is_muted
 from .day_shapes import Batch, batches
 
+_CELLS_WORTH_A_THREAD = 50_000  # in a day; with fewer, threads only wait for the GIL
+
 
 def count_day(pieces: Sequence[Piece], templated: Output, seconds: int) -> Parts:
     """Round a day. Its `types` table also holds each type's `messages`."""
@@ -32,7 +35,8 @@ def count_day(pieces: Sequence[Piece], templated: Output, seconds: int) -> Parts
         shaped = messages.append_column("template", shape_ids.dictionary_encode())
         return round_messages(shaped.to_pandas(use_threads=False), seconds)
 
-    counts = _add_up(on_all_cores(count, batches(pieces)))
+    parts = on_all_cores(count, batches(pieces))
+    counts = _add_up(parts) if len(parts) > 1 else parts[0]
     matrix = counts.matrix
     return Parts(
         tables={"types": counts.types.assign(messages=counts.per_type)},
@@ -53,7 +57,8 @@ def read_matrix(rounded: Output) -> sparse.csr_array:
 
 def _add_up(parts: Sequence[Counts]) -> Counts:
     """The sum of counts whose times and types may overlap."""
-    types, columns = _unite([part.types for part in parts])
+    every = pd.concat([part.types for part in parts], ignore_index=True)
+    types, columns = _unite(every, [len(part.types) for part in parts])
     start, seconds = min(part.start for part in parts), parts[0].bucket_seconds
     cells = [part.matrix.tocoo(copy=False) for part in parts]
     shifts = [(part.start - start) // seconds for part in parts]
@@ -80,7 +85,9 @@ def join_days(
     Each day goes straight into its place, so this takes little more memory than the result.
     """
     seconds = settings.bucket_seconds
-    types, columns = _unite([name_types(day.table("types"), names, settings) for day in days])
+    tables = [day.rows("types") for day in days]
+    every = name_types(pa.concat_tables(tables).to_pandas(use_threads=False), names, settings)
+    types, columns = _unite(every, [len(table) for table in tables])
     start = days[0].fact("start")
     end = days[-1].fact("start") + days[-1].fact("buckets") * seconds
     if span:
@@ -97,7 +104,8 @@ def join_days(
             matrix = matrix[max(-row, 0) : max(len(row_cells) - row, 0)]
         return row, _move_columns(matrix, columns[number], len(types))
 
-    for row, matrix in in_pairs(place, range(len(days))):
+    each = in_pairs if room > _CELLS_WORTH_A_THREAD * len(days) else map
+    for row, matrix in each(place, range(len(days))):
         values[used : used + matrix.nnz] = matrix.data
         indices[used : used + matrix.nnz] = matrix.indices
         row_cells[max(row, 0) :][: matrix.shape[0]] = np.diff(matrix.indptr)
@@ -112,16 +120,27 @@ def join_days(
     return Counts(start + first * seconds, seconds, joined, types)
 
 
-def _unite(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarray]]:
-    """The sorted union of tables of types, and each type's place in it; -1 for a muted one."""
-    every = pd.concat(tables, ignore_index=True)
-    heard = every[~every["muted"]] if "muted" in every else every
-    # As an unsigned byte, "no severity" (-1) is the least severe.
-    severity = heard["severity"].astype(np.uint8).groupby([heard["source"], heard["template"]])
+def _unite(every: pd.DataFrame, lengths: Sequence[int]) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """The sorted union of tables of types, and each type's place in it; -1 for a muted one.
+
+    `every` holds the tables one after the other.
+    """
+    heard = ~every["muted"].to_numpy() if "muted" in every else np.ones(len(every), bool)
+    sources, source_names = pd.factorize(every["source"], sort=True)
+    templates, names = pd.factorize(every["template"], sort=True)
+    pairs = sources * len(names) + templates
     places = np.full(len(every), -1, np.int32)
-    places[heard.index] = severity.ngroup()
-    ends = np.cumsum([len(table) for table in tables])
-    return severity.min().astype(np.int8).reset_index(), np.split(places, ends[:-1])
+    places[heard], pairs = pd.factorize(pairs[heard], sort=True)
+    # As an unsigned byte, "no severity" (-1) is the least severe.
+    severity = np.full(len(pairs), -1, np.int8)
+    given = every["severity"].to_numpy(np.int8).view(np.uint8)
+    np.minimum.at(severity.view(np.uint8), places[heard], given[heard])
+    types = {
+        "source": source_names.take(pairs // len(names)),
+        "template": names.take(pairs % len(names)),
+        "severity": severity,
+    }
+    return pd.DataFrame(types), np.split(places, np.cumsum(lengths)[:-1])
 
 
 def _move_columns(matrix: sparse.csr_array, places: np.ndarray, width: int) -> sparse.csr_array:

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..kernels import on_all_cores
 from ..settings import Settings
-from ..store.outputs import Parts
 from ..store.spool import Piece
 from ..templates import find_shapes
 
@@ -62,9 +62,14 @@ def batches(pieces: Sequence[Piece]) -> list[Batch]:
 def write_shapes(folder: Path, pieces: Sequence[Piece], settings: Settings) -> None:
     """Write the batches' files, and the tables `shapes` and `sources` with their `messages`."""
     found = on_all_cores(lambda batch: _write_batch(folder, batch, settings), batches(pieces))
-    shapes, sources = zip(*found, strict=True)
-    by_source = pd.concat(sources).groupby(["source", "kind"], as_index=False)["messages"].sum()
-    Parts(tables={"shapes": add_up_shapes(shapes), "sources": by_source}).save(folder)
+    shapes, sources = (pa.concat_tables(tables) for tables in zip(*found, strict=True))
+    by_source = [("source", "ascending"), ("kind", "ascending")]
+    tables = {
+        "shapes": _sums(shapes, "messages", "shape_id", "kind", "shape").sort_by("shape_id"),
+        "sources": _sums(sources, "messages", "source", "kind").sort_by(by_source),
+    }
+    for name, table in tables.items():
+        pq.write_table(table, folder / f"{name}.parquet", compression="zstd")
 
 
 def add_up_shapes(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -73,9 +78,7 @@ def add_up_shapes(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return by_id.agg({"kind": "first", "shape": "first", "messages": "sum"})
 
 
-def _write_batch(
-    folder: Path, batch: Batch, settings: Settings
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _write_batch(folder: Path, batch: Batch, settings: Settings) -> tuple[pa.Table, pa.Table]:
     messages = batch.read(["file_id", *_RISING, "source", "count", "text"]).unify_dictionaries()
     found = find_shapes(messages["text"], batch.kind, settings)
     messages = messages.append_column("shape_id", pa.array(found.ids, pa.int64()))
@@ -87,11 +90,18 @@ def _write_batch(
         use_dictionary=["file_id", "shape_id"],
         column_encoding=dict.fromkeys(_RISING, "DELTA_BINARY_PACKED"),
     )
-    shapes = found.table.to_pandas().merge(_totals(messages, "shape_id"), on="shape_id")
-    sources = _totals(messages, "source").astype({"source": str})
-    return shapes.assign(kind=batch.kind), sources.assign(kind=batch.kind)
+    shapes, sources = _sums(messages, "count", "shape_id"), _sums(messages, "count", "source")
+    texts = found.table["shape"].take(pc.index_in(shapes["shape_id"], found.table["shape_id"]))
+    shapes = shapes.append_column("shape", texts)
+    sources = sources.set_column(0, "source", sources["source"].cast(pa.string()))
+    return _of_kind(shapes, batch.kind), _of_kind(sources, batch.kind)
 
 
-def _totals(messages: pa.Table, key: str) -> pd.DataFrame:
-    summed = messages.group_by(key, use_threads=False).aggregate([("count", "sum")])
-    return summed.to_pandas().rename(columns={"count_sum": "messages"})
+def _of_kind(table: pa.Table, kind: str) -> pa.Table:
+    return table.append_column("kind", pa.repeat(kind, len(table)))
+
+
+def _sums(table: pa.Table, column: str, *keys: str) -> pa.Table:
+    """The keys, and the column's sum as `messages`."""
+    summed = table.group_by(keys, use_threads=False).aggregate([(column, "sum")])
+    return summed.select([*keys, f"{column}_sum"]).rename_columns([*keys, "messages"])

@@ -9,11 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..counts import Counts
-from ..kernels import in_pairs
 from ..settings import Settings
 from ..store.folder import Home
 from ..store.outputs import Output, fingerprint, gather_tables
-from ..store.progress import task
 from ..store.spool import Piece, Spool
 from . import day_stages
 from .day_counts import join_days
@@ -110,14 +108,6 @@ class Days:
             day: fingerprint([(piece.kind, piece.file_id, piece.digest) for piece in pieces])
             for day, pieces in self.pieces.items()
         }
-
-
-def build_days(days: Days, stage: Stage, dates: Sequence[date]) -> None:
-    """Compute a daily stage on those of these days that lack it."""
-    outputs = [days.output(stage, day) for day in dates]
-    with task(stage.name, len(outputs)) as advance:
-        for _ in in_pairs(Output.build, outputs):
-            advance(1)
 
 
 @dataclass(frozen=True)

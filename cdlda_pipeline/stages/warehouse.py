@@ -32,15 +32,18 @@ def load_tables(connection: DuckDBPyConnection, window: Window) -> None:
     for name, output in outputs.items():
         create_table(connection, name, output.table(name.removeprefix("state.")))
     files = window.days.spool.files()
-    sources = [window.days.templated(day).table("sources").assign(day=day) for day in window.held]
     create_table(connection, "files", files)
-    create_table(
-        connection, "daily_sources", pd.concat(sources)[["day", "source", "kind", "messages"]]
-    )
+    create_table(connection, "daily_sources", _daily_sources(window))
     create_table(connection, "facts", _facts(window, files))
     load_checks(connection, window.home)
     _create_messages(connection, window)
     _create_rejects(connection, window)
+
+
+def _daily_sources(window: Window) -> pd.DataFrame:
+    tables = {day: window.days.templated(day).rows("sources") for day in window.held}
+    dated = [rows.add_column(0, "day", pa.repeat(day, len(rows))) for day, rows in tables.items()]
+    return pa.concat_tables(dated).to_pandas()
 
 
 def _facts(window: Window, files: pd.DataFrame) -> pd.DataFrame:

@@ -117,7 +117,10 @@ def _lines_query(connection: DuckDBPyConnection, spans: pd.DataFrame) -> str:
     They stand there for the texts and for the shapes, as DuckDB carries no `or` over a join.
     """
     connection.register("spans", spans)
-    stretch = (spans["start"] > spans["end"].cummax().shift()).cumsum()
+    gaps = (spans["start"] - spans["end"].cummax().shift()).dt.total_seconds()
+    # Each range is tested against every file, so the closest spans share one.
+    is_wide = gaps.rank(method="first", ascending=False) < _SPANS_AT_ONCE
+    stretch = ((gaps > 0) & is_wide).cumsum()
     united = spans.groupby(stretch).agg({"start": "min", "end": "max"})
     ranges = [
         f"({{0}} >= timestamptz '{start}' and {{0}} < timestamptz '{end}')"
