@@ -16,7 +16,7 @@ import pyarrow as pa
 from ..errors import InputError
 from ..kernels import on_all_cores
 from ..settings.input import InputSettings
-from .files import source_of
+from .files import FoundPath, source_of
 from .fingerprints import Beginnings, Fingerprint, take_fingerprint
 from .reading import read_file
 from .records import MESSAGE_SCHEMA, Chunk
@@ -83,6 +83,10 @@ def distinct_files(files: Sequence[Path], settings: InputSettings) -> list[Path]
 
 def tell_if_damaged(path: Path, content: Fingerprint) -> None:
     """For a file that is not read, as it holds nothing of its own. It may once have held more."""
+    if content.is_damaged and not content.size and not isinstance(path, FoundPath):
+        raise InputError(
+            f"{path}: the archive is damaged from its start; nothing in it can be read"
+        )
     if content.is_damaged:
         _log.warning("%r is cut off or damaged, and nothing new can be read from it.", str(path))
 

@@ -231,8 +231,8 @@ def test_a_log_that_is_mostly_unreadable_stops_a_folder(site, unreadable):
 def test_a_damaged_archive_that_gives_nothing_new_is_named(site, kept_bytes, caplog):
     site.write("a.log", log(range(50)))
     (site.logs / "b.gz").write_bytes(gzip.compress(log(range(40)).encode())[:kept_bytes])
-    site.sync()
-    assert len(read_logs(site.files).messages) == len(site.numbers) == 50
+    site.spool.sync(find_files([site.logs]), InputSettings())
+    assert len(read_logs(site.logs).messages) == len(site.numbers) == 50
     assert caplog.text.count("b.gz' is cut off or damaged") == 2
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ...errors import InputError
 from ...ingest.fingerprints import Fingerprint
 from ...ingest.times.years import MODIFICATION_TIME
 from ...ingest.twins import ALWAYS, Span, moments
@@ -36,6 +37,8 @@ def upgrade_spool(folder: Path) -> None:
                 return
             entries = {each["file_id"]: _entry(each, pieces) for each in old["entries"]}
             sightings = _sightings(old["sightings"], list(entries.values()))
+        except InputError:
+            raise
         except (ValueError, KeyError, TypeError):
             raise damaged(path) from None
         settle(entries, changed_spans({}, entries), pieces)
