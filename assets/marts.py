@@ -10,6 +10,7 @@ import dagster as dg
 from cdlda_pipeline.stages.publishing import is_published, publication_of
 from cdlda_pipeline.store.dbt import build_marts, project_manifest, without_dbt_variables
 from cdlda_pipeline.store.failure import RunError
+from cdlda_pipeline.store.progress import task
 
 from .resources import Pipeline
 
@@ -38,7 +39,7 @@ def marts_assets() -> dg.AssetsDefinition:
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         reused = is_published(pipeline.window)
         if not reused:
-            with pipeline.new_warehouse() as staged:
+            with task("marts"), pipeline.new_warehouse() as staged:
                 results = build_marts(pipeline.home.dbt_path, staged)
                 failures = {r.unique_id: r.detail for r in results if r.status in ("error", "fail")}
                 if failures:

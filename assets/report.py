@@ -3,6 +3,7 @@
 import dagster as dg
 
 from cdlda_pipeline.report.html import refresh_report
+from cdlda_pipeline.store.progress import task
 
 from .resources import Pipeline
 
@@ -15,7 +16,8 @@ from .resources import Pipeline
 def report(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeResult:
     """What happened, for a person: one HTML file that works offline."""
     path = pipeline.home.report_path
-    reused = not refresh_report(pipeline.home)
+    with task("report"):
+        reused = not refresh_report(pipeline.home)
     return dg.MaterializeResult(
         metadata={
             "report": dg.MetadataValue.url(path.as_uri()),

@@ -1,56 +1,123 @@
-"""Many small days: the 264 of linux-messages, at first, unchanged, and after one late file.
+"""Many small days, and one small file: what `cdlda run` costs beside the work itself.
 
-    python -m benchmarks.daily [--data DIR]
+    python -m benchmarks.daily [--parts small days cluster] [--share 0.1] [--data DIR]
 
-Each line is a `cdlda run` in a new process. The peer is a process that only imports Dagster, dbt
-and pandas, which no run can be quicker than.
+Each line is a `cdlda run` in a new process, after one that compiles the kernels and parses the dbt
+project. The peers are a process that only imports Dagster, dbt and pandas, and Drain3's templating.
 """
 
 import argparse
-import json
 import resource
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-LATE_LINE = "2005-08-01T12:00:00Z combo kernel: a line that came late\n"
+import pandas as pd
+
+from benchmarks.templates import README_MASKS, drain_groups
+
+LATE_LINE = "2005-06-20T12:00:00Z combo kernel: a line that came late\n"
+PEER_RUNS = 3
 
 
-def timed(*words: object) -> tuple[float, float, str]:
-    """Wall seconds, CPU seconds and output of a Python process."""
+@dataclass(frozen=True, order=True)
+class Cost:
+    """Wall seconds, and CPU seconds of all processes."""
+
+    seconds: float
+    cpu_seconds: float
+
+
+Row = tuple[str, Cost, Cost, float | None]  # what, its cost, its peer's, and the target ratio
+
+
+def timed(*words: object) -> Cost:
+    """What a Python process costs."""
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     done = subprocess.run([sys.executable, *map(str, words)], capture_output=True, text=True)
     wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     if done.returncode:
         sys.exit(done.stderr)
-    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, done.stdout
+    return Cost(wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
+
+
+def run(log: Path, home: Path, *options: str) -> Cost:
+    """What `cdlda run` costs."""
+    return timed("-m", "cdlda_pipeline", "run", log, "--home", home, *options)
+
+
+def imports() -> Cost:
+    """The median cost of importing Dagster, dbt and pandas."""
+    costs = sorted(timed("-c", "import dagster_dbt, pandas") for _ in range(PEER_RUNS))
+    return costs[PEER_RUNS // 2]
+
+
+def beginning(log: Path, share: float, scratch: Path) -> Path:
+    """A copy of that share of the file's lines."""
+    lines = log.read_bytes().splitlines(keepends=True)
+    (scratch / log.name).write_bytes(b"".join(lines[: round(len(lines) * share)]))
+    return scratch / log.name
+
+
+def small(data: Path, share: float, scratch: Path) -> Iterator[Row]:
+    """The first run on one small file."""
+    log = beginning(data / "router-lab" / "fabric" / "syslog.log", share, scratch)
+    run(log, scratch / "warm-up")
+    yield "fabric, first run / imports", run(log, scratch / "home"), imports(), 3
+
+
+def days(data: Path, share: float, scratch: Path) -> Iterator[Row]:
+    """The 264 days of linux-messages: at first, unchanged, and after one late file."""
+    log, late = (
+        beginning(data / "linux-messages" / "messages", share, scratch),
+        scratch / "late.log",
+    )
+    late.write_text(LATE_LINE)
+    home, peer = scratch / "home", imports()
+    yield "linux, first run / imports", run(log, home, "--set=input.year=2005"), peer, None
+    yield "linux, nothing new / imports", run(log, home), peer, 1
+    yield "linux, a late file / imports", run(late, home), peer, 4
+
+
+def cluster(data: Path, share: float, scratch: Path) -> Iterator[Row]:
+    """The first run on the 809 days of hpc-cluster."""
+    log = data / "hpc-cluster" / "hpc.csv.xz"
+    rows = pd.read_csv(log, dtype=str, keep_default_na=False)
+    if share < 1:
+        rows, log = rows.sort_values("time")[: round(len(rows) * share)], scratch / "hpc.csv"
+        rows.to_csv(log, index=False)
+    texts, start, cpu = rows["message"].tolist(), time.perf_counter(), time.process_time()
+    drain_groups(texts, README_MASKS)
+    peer = Cost(time.perf_counter() - start, time.process_time() - cpu)
+    yield "hpc-cluster, first run / Drain3", run(log, scratch / "home"), peer, 15
+
+
+PARTS = {"small": small, "days": days, "cluster": cluster}
 
 
 def main() -> None:
-    """Print the table."""
+    """Print each row as it ends."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
-    log = parser.parse_args().data / "linux-messages" / "messages"
-    peer, peer_cpu, _ = timed("-c", "import dagster_dbt, pandas")
-    print(f"{'':<14}{'days computed':>14}{'seconds':>9}{'CPU':>7}{'x imports':>11}{'target':>8}")
-    print(f"{'imports alone':<14}{'':>14}{peer:9.1f}{peer_cpu:7.1f}{1:11.1f}")
-    with tempfile.TemporaryDirectory() as folder:
-        late = Path(folder, "late.log")
-        late.write_text(LATE_LINE)
-        options = ("--home", Path(folder, "home"), "--set", "input.year=2005", "--json")
-        for name, path, target in (
-            ("first", log, 180),
-            ("unchanged", log, 20),
-            ("late file", late, ""),
-        ):
-            wall, cpu, output = timed("-m", "cdlda_pipeline", "run", path, *options)
-            days = len(json.loads(output)["days_computed"])
-            print(
-                f"{name:<14}{days:14}{wall:9.1f}{cpu:7.1f}{wall / peer:11.1f}{target:>8}",
-                flush=True,
-            )
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--share", type=float, default=1.0, help="of each file's lines")
+    arguments = parser.parse_args()
+    print(f"{'':<34}{'seconds':>8}{'CPU':>7}{'peer':>7}{'CPU':>7}{'ratio':>7}{'target':>8}")
+    if "small" not in arguments.parts:
+        with tempfile.TemporaryDirectory() as folder:
+            run(arguments.data / "router-lab" / "fabric" / "syslog.log", Path(folder))
+    for part in (name for name in PARTS if name in arguments.parts):
+        with tempfile.TemporaryDirectory() as folder:
+            for what, ours, peer, target in PARTS[part](
+                arguments.data, arguments.share, Path(folder)
+            ):
+                figures = "".join(f"{c.seconds:7.1f}{c.cpu_seconds:7.1f}" for c in (ours, peer))
+                ratio = ours.seconds / peer.seconds
+                print(f"{what:<35}{figures}{ratio:7.1f}{target or '':>8}", flush=True)
 
 
 if __name__ == "__main__":

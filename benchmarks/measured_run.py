@@ -16,7 +16,8 @@ import psutil
 from cdlda_assets.instance import open_instance
 from cdlda_pipeline.store import Home
 
-_BEFORE_THE_GRAPH = "start and reading"
+BEFORE_THE_GRAPH = "start and reading"
+BETWEEN_STEPS = "between steps"
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def measure_run(logs: Path, home: Path, settings: Sequence[str] = ()) -> Measure
     steps["seconds"] = steps["end"] - steps["start"]
     steps["gigabytes"] = [samples.loc[s.start : s.end + 0.3].max() for s in steps.itertuples()]
     stages = steps.groupby("stage", sort=False).agg({"seconds": "sum", "gigabytes": "max"})
-    stages.loc["between steps", "seconds"] = seconds - stages["seconds"].sum()
+    stages.loc[BETWEEN_STEPS, "seconds"] = seconds - stages["seconds"].sum()
     return Measured(lines, seconds, samples.max(), stages)
 
 
@@ -67,6 +68,6 @@ def _steps(home: Path, since: float) -> pd.DataFrame:
             for step in instance.get_run_step_stats(run.run_id)
             if step.start_time and step.start_time > since
         )
-    frame = pd.DataFrame([(since, steps[0][0], _BEFORE_THE_GRAPH), *steps])
+    frame = pd.DataFrame([(since, steps[0][0], BEFORE_THE_GRAPH), *steps])
     frame.columns = ["start", "end", "stage"]
     return frame.assign(stage=frame["stage"].str.split(".").str[0])

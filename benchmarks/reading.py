@@ -7,11 +7,11 @@ import sys
 
 from cdlda_pipeline import Settings
 from cdlda_pipeline.ingest import find_files
-from cdlda_pipeline.kernels import in_pairs
+from cdlda_pipeline.stages.building import build_days
+from cdlda_pipeline.stages.day_stages import templated_messages
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.stages.window import Window
 from cdlda_pipeline.store import Home
-from cdlda_pipeline.store.outputs import Output
 from cdlda_pipeline.store.reading import read_files
 
 
@@ -21,7 +21,7 @@ def main() -> None:
     home.create()
     read_files(home, find_files([logs]), Settings())
     days = Days(home, Settings())
-    list(in_pairs(Output.build, map(days.templated, days.pieces)))
+    build_days(days, templated_messages, list(days.pieces))
     print(len(Window(days).catalog.table("templates")), "templates")
 
 

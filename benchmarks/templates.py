@@ -17,8 +17,9 @@ from cdlda_pipeline.templates import add_templates, find_shapes
 
 _VARIABLES = {"IP": r"\d{1,3}(?:\.\d{1,3}){3}", "HEX": r"0x[0-9A-Fa-f]+", "NUM": r"[-+]?\d+"}
 # Two spellings of "a whole word" that mask the same. Drain3's own is the slower.
+README_MASKS = "as its README writes them"
 DRAIN_WORDS = {
-    "as its README writes them": "((?<=[^A-Za-z0-9])|^)({})((?=[^A-Za-z0-9])|$)",
+    README_MASKS: "((?<=[^A-Za-z0-9])|^)({})((?=[^A-Za-z0-9])|$)",
     "tuned": "(?<![A-Za-z0-9]){}(?![A-Za-z0-9])",
 }
 

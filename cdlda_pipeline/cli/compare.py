@@ -20,7 +20,7 @@ from ..stages.window import Window
 from ..store import Home
 from ..store.reading import read_files
 from .options import add_home_option, add_settings_options, home_from, settings_from
-from .session import progress_bars, tell
+from .session import tell, working
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the comparison's tables. No result in a home changes."""
-    with progress_bars():
+    with working("Comparing"):
         if arguments.paths:
             settings = settings_from(arguments)
             counts = read_counts(arguments.paths, settings)

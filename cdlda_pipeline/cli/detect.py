@@ -12,7 +12,7 @@ from ..report.terminal import print_incidents
 from ..settings import Settings
 from ..stages.detection import FREE_SETTINGS, detect
 from .options import add_home_option, add_settings_options, home_from, settings_from
-from .session import progress_bars, tell
+from .session import tell, working
 from .totals import tell_lines, tell_notes
 
 
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Score the files against the published model."""
     home = home_from(arguments)
     settings = settings_from(arguments, home)
-    with progress_bars():
+    with working("Scoring the files"):
         findings, files = detect(home, find_files(arguments.paths), settings)
     _tell_ignored(settings, home.settings)
     tell_lines(files)

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..report.text import spreadsheet_safe, terminal_safe
 from ..store.tables import table_query
 from .options import add_home_option, home_from
+from .session import working
 
 _COPY_OPTIONS = {
     "csv": "format csv, header",
@@ -48,9 +49,10 @@ def run(arguments: argparse.Namespace) -> int:
     home.require()
     with home.in_use(), home.connect() as connection, tempfile.TemporaryDirectory() as folder:
         query, copy = table_query(connection, arguments.table), Path(folder, "table")
-        if form != "parquet":
-            query = _as_text(connection, query, form, on_terminal)
-        connection.execute(f"copy ({query}) to ? ({_COPY_OPTIONS[form]})", [str(copy)])
+        with working(f"Exporting {arguments.table}"):
+            if form != "parquet":
+                query = _as_text(connection, query, form, on_terminal)
+            connection.execute(f"copy ({query}) to ? ({_COPY_OPTIONS[form]})", [str(copy)])
         with copy.open("rb") as content, _opened(output) as target:
             target.write(codecs.BOM_UTF8 if form == "spreadsheet" else b"")
             shutil.copyfileobj(content, target)

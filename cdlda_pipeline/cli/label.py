@@ -8,11 +8,10 @@ from ..report.text import terminal_safe
 from ..store.dbt import build_marts
 from ..store.failure import RunError
 from ..store.labels import change_label, unplaced_labels
-from ..store.progress import task
 from ..store.publishing import publish, stage_relabelled, staging
 from ..store.tables import read_table
 from .options import add_home_option, home_from
-from .session import progress_bars
+from .session import working
 
 LONGEST_TEXT = 2000
 
@@ -38,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.event not in {*read_table(home, "events")["event_id"], *unplaced_labels(home)}:
         raise InputError(f"There is no event {arguments.event}. `cdlda export events` lists them.")
     change_label(home, arguments.event, **parts)
-    with progress_bars(), task("Updating the marts and the report"), home.in_use():
+    with working("Updating the marts and the report"), home.in_use():
         with staging(home) as staged:
             stage_relabelled(home, staged)
             for result in build_marts(home.dbt_path, staged):

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..settings import Settings
 from ..settings.loading import load_settings
 from ..store import Home
+from .session import progress_bars
 
 
 def add_home_option(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +32,8 @@ def add_settings_options(parser: argparse.ArgumentParser) -> None:
 
 def home_from(arguments: argparse.Namespace) -> Home:
     """The home that the command is to use."""
-    return Home.find(arguments.home)
+    with progress_bars():  # for a migration
+        return Home.find(arguments.home)
 
 
 def settings_from(arguments: argparse.Namespace, home: Home | None = None) -> Settings:

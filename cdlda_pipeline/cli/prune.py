@@ -10,7 +10,7 @@ from ..stages.settling import unsettle
 from ..store import Home
 from ..store.atomic import remove
 from .options import add_home_option, day, home_from
-from .session import dagster_layer, progress_bars, turn
+from .session import dagster_layer, turn, working
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Forget the days, publish the results without them, and only then delete their files."""
     home, first = home_from(arguments), arguments.before
     home.require()
-    with turn(home), progress_bars():
+    with turn(home), working("Pruning"):
         before = Days(home, home.settings)
         before.spool.prune(first)
         days = Days(home, home.settings)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..report.html import write_report
 from .options import add_home_option, home_from
+from .session import working
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--output {output} is not a file. Name one, such as report.html.")
     if output.is_relative_to(home.path) and output.suffix != ".html":
         raise InputError(f"--output {output} lies in the home, so it must end in .html.")
-    with home.in_use(), home.connect() as connection:
+    with working("Writing the report"), home.in_use(), home.connect() as connection:
         try:
             write_report(connection, output)
         except (FileExistsError, FileNotFoundError, NotADirectoryError, PermissionError) as error:

@@ -71,7 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
 def home_for(arguments: argparse.Namespace) -> Home:
     """The home for these `paths`. Real logs go into the demo's home only if it is named."""
     if arguments.paths:
-        return Home(Home.named(arguments.home) or DEFAULT_HOME)
+        with progress_bars():  # for a migration
+            return Home(Home.named(arguments.home) or DEFAULT_HOME)
     return home_from(arguments)
 
 

@@ -16,7 +16,7 @@ from ..kernels import CORES
 from ..report.text import terminal_safe
 from ..settings import Settings
 from ..store import Home
-from ..store.progress import shown_on
+from ..store.progress import shown_on, task
 
 
 def dagster_layer(module: str) -> ModuleType:
@@ -48,6 +48,13 @@ def turn(home: Home) -> Iterator[None]:
             return
     tell(f"Waiting for another command on {home.path} to end.")
     with home.lock("command"):
+        yield
+
+
+@contextmanager
+def working(description: str) -> Iterator[None]:
+    """Show on a terminal that this is under way, and for how long it has been."""
+    with progress_bars(), task(description):
         yield
 
 

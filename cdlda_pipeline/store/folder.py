@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..settings import Settings
 from ..settings.loading import given_values, validate_settings
 from .atomic import locked, write_text
+from .progress import task
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -149,7 +150,7 @@ class Home:
         if self._record()["migrations"] >= len(_steps()):
             return
         try:
-            with self.lock("migration"):
+            with task(f"Migrating the home to format {FORMAT_VERSION}"), self.lock("migration"):
                 for number in range(self._record()["migrations"], len(_steps())):
                     self._change_record(migrations=number)
                     _steps()[number](self)

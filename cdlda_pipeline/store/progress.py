@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from rich.progress import Progress
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
-_shown: list[Progress] = []
+_shown: list["Progress"] = []
 
 
 @contextmanager
-def shown_on(progress: Progress) -> Iterator[None]:
-    """Show every `task` on this display."""
+def shown_on(progress: "Progress") -> Iterator[None]:
+    """Show every `task` on this display, unless one is already showing them."""
+    if _shown:
+        yield
+        return
     _shown.append(progress)
     try:
         with progress:
