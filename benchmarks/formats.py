@@ -31,7 +31,8 @@ def records(content: str, text: str, count: int) -> Iterator[str]:
     is_counted = bool(re.match(r"\d+ <", content))
     if is_counted:
         content = re.split(r"\d+ (?=<)", content)[-1]
-    before, word, after = content.rpartition(re.findall(r"[A-Za-z]+", text)[-1])
+    words = [word for word in re.findall(r"[A-Za-z]+", text) if word in content]
+    before, word, after = content.rpartition(words[-1]) if words else (content, "", "")
     layout = f"{before}{word}\0{after}".replace("{", "{{").replace("}", "}}")
     layout = _TIME.sub(lambda found: f"{{t[{len(found[0])}{':' * (':' in found[0])}x]}}", layout)
     layout = re.sub(r"\br1\b", "{host}", layout).replace("\0", "{more}").replace("5:x", "clock")

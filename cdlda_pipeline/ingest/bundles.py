@@ -75,7 +75,7 @@ class Unpacker:
         with zipfile.ZipFile(seekable(content)) as archive:
             infos = archive.infolist()
             self._count(len(infos), sum(info.file_size for info in infos))
-            for info in (info for info in infos if not info.is_dir()):
+            for info in (info for info in infos if not info.filename.endswith("/")):
                 try:
                     stream = archive.open(info)
                 except _FAULTS:

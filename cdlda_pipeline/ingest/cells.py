@@ -22,7 +22,7 @@ _NUMBER = r"^-?\d{1,19}(\.\d*|,\d\d?|,\d{4,})?$|^\d{4,},\d+$|^\d\.\d{9,}[eE]\+?\
 _COMPACT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d\d{6}(\.\d+)?$"
 _MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$"  # which spreadsheets add to a date
 _COUNT = r"^[1-9]\d{0,8}$"
-_FIELDS = {*ColumnSettings.model_fields, "zone", "received", "sender"}
+_FIELDS = {*ColumnSettings.model_fields, "zone", "received", "source2", "relay", "sender"}
 _NOTHING = pa.array(["", "-", "--", "N/A", "n/a", "NA", "null", "None"])
 _LEAST_EPOCH = 3e8  # seconds; less, under ten years, counts from another origin
 _SPREADSHEET_DAYS = (36_526, 55_000)  # the years 2000 to 2050, as spreadsheets number days
@@ -56,6 +56,9 @@ def read_cells(
         null_if_empty(cells[name]) if name in cells else absent
         for name in ("source", "sender", "program")
     )
+    if "source2" in cells:
+        is_relay = pc.equal(source, cells.get("relay", empty)).fill_null(True)
+        source = pc.coalesce(pc.if_else(is_relay, null_if_empty(cells["source2"]), source), source)
     if source.null_count and "sender" in cells:
         source = pc.coalesce(source, sender)
     severities = np.full(len(rows), NO_SEVERITY)

@@ -15,10 +15,12 @@ _LINE_FEED, _SPACE, _QUOTE, _APOSTROPHE, _BACKSLASH = b"\n \"'\\"
 _OPEN, _CLOSE, _OPEN_LIST, _CLOSE_LIST, _COMMA, _COLON = b"{}[],:"
 _ZERO, _EQUALS, _LESS, _SMALL_N = b"0=<n"
 _STRING, _SCALAR, _NOTHING = b"012"  # what stands for a value in a skeleton
-_ATTRIBUTE = tuple(b'{"key":')
+_ATTRIBUTE = tuple(b'"key":')
 _OTHER, _IN_KEY, _BETWEEN_PAIRS = range(3)
 _PAIR_CLASSES = np.zeros(256, np.uint8)
-_PAIR_CLASSES[[byte for byte in range(128) if chr(byte).isalnum() or chr(byte) in "_.@-"]] = _IN_KEY
+_PAIR_CLASSES[[byte for byte in range(128) if chr(byte).isalnum() or chr(byte) in "_.@/-"]] = (
+    _IN_KEY
+)
 _PAIR_CLASSES[list(b" \t\r\n,;|")] = _BETWEEN_PAIRS
 _LONGEST_COUNT = 7  # digits of a frame's length
 
@@ -54,15 +56,19 @@ def _closing(data: Items, at: int, end: int, quote: int) -> int:
 def json_tokens(buffer: Buffer, starts: np.ndarray, ends: np.ndarray) -> Tokens:
     """A skeleton is the JSON with 0 for a string, 1 for another scalar, and 2 for null or "".
 
-    The spans are the start and end of each 0 and 1. In `[{"key":"a",` the name stays.
+    The spans are the start and end of each 0 and 1. The name of an attribute stays, as
+    in `[{"key":"a",` and `},"key":"a"}`.
     """
     return _tokens(_scan_json, buffer, starts, ends, 2)
 
 
 @inlined
-def _names_attribute(out: Items, first: int, size: int) -> bool:
+def _names_attribute(out: Items, first: int, size: int, following: int) -> bool:
     at = size - len(_ATTRIBUTE)
-    if at <= first or (out[at - 1] != _OPEN_LIST and out[at - 1] != _COMMA):
+    if at < first + 2:
+        return False
+    is_first = out[at - 1] == _OPEN and (out[at - 2] == _OPEN_LIST or out[at - 2] == _COMMA)
+    if not is_first and not (out[at - 2] == _CLOSE and following == _CLOSE):
         return False
     for byte in _ATTRIBUTE:
         if out[at] != byte:
@@ -92,7 +98,7 @@ def _scan_json(
                 while following < end and data[following] <= _SPACE:
                     following += 1
                 is_key = following >= end or data[following] == _COLON
-                if is_key or _names_attribute(out, offsets[row], size):
+                if is_key or _names_attribute(out, offsets[row], size, data[following]):
                     for place in range(at, min(stop, end)):
                         out[unsigned(size)] = data[unsigned(place)]
                         size += 1

@@ -121,6 +121,11 @@ def test_a_bundles_limits(tmp_path, monkeypatch, bundle):
             read(path)
 
 
+def test_a_member_without_a_name(tmp_path):
+    content = as_zip({"@": log("a")}).replace(b"@", b"\0")
+    assert read(write(tmp_path, content))["text"] == ["app: a"]
+
+
 @pytest.mark.parametrize("size", [1024, 1100, 1560])
 def test_a_cut_off_tar_keeps_its_whole_members(tmp_path, size):
     result = read(write(tmp_path, as_tar({"a.log": log("a"), "b.log": log("b", "c")})[:size]))

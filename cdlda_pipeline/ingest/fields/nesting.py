@@ -16,7 +16,7 @@ from ..logs.relays import better_stamps
 from ..logs.syslog import read_carried
 from ..logs.tags import CUED, OF_LINES, OF_TEXTS, read_tags
 from ..severities import NO_SEVERITY, severity_column
-from ..stamps import Form
+from ..stamps import Form, full_year
 from .documents import read_json
 from .pairs import read_pairs
 from .positions import read_positions
@@ -24,6 +24,7 @@ from .prefixes import read_prefix
 from .stretches import Stretches, is_given
 
 MOST_LAYERS = 5
+_OF_FIELDS = sum(1 << bit for bit, entry in enumerate(CUED) if isinstance(entry, Pairs | Json))
 _PROBED_LINES = 48
 
 
@@ -54,8 +55,12 @@ def read_texts(
     cues = cues & np.uint64(formats)
     if depth >= MOST_LAYERS or not len(places := np.flatnonzero(cues)):
         return entries
-    outer = entries.where(cues > 0)
-    for _, inner in _read_cued(Stretches.of_texts(outer), cues[places], settings, depth):
+    # A device's program may print a time and a host among its fields, and mean others by them.
+    is_printed = is_given(entries.column("program")) & is_given(entries.column("source"))
+    cues[is_printed] &= ~np.uint64(_OF_FIELDS)
+    outer = entries.take(places) if len(places) < len(cues) else entries
+    for bit, inner in _read_cued(Stretches.of_texts(outer), cues[places], settings, depth):
+        _put_month_first(bit, entries.stamps, places[inner.rows], settings)
         entries = _overlay(entries, inner.at(places), is_late=formats != OF_TEXTS)
     return entries
 
@@ -93,6 +98,7 @@ def _read_cued(
             continue
         for envelope, found in _read(entry, stretches.take(rows), settings):
             found = found.at(rows)
+            _put_month_first(bit, found.stamps, np.arange(len(found.rows)), settings)
             if _wraps(envelope, found):
                 found = unwrap(found, envelope, settings, depth + 1)
             if stretches.are_texts:
@@ -148,3 +154,14 @@ def _first(values: pa.Array, others: pa.Array) -> pa.Array:
     if not values.null_count or others.null_count == len(others):
         return values
     return others if values.null_count == len(values) else pc.coalesce(values, others)
+
+
+def _put_month_first(
+    bit: int, stamps: np.ndarray, rows: np.ndarray, settings: InputSettings
+) -> None:
+    """For a format that has it so, unless a setting or a first number over 12 says otherwise."""
+    entry = CUED[bit.bit_length() - 1]
+    if isinstance(entry, Prefix) and entry.is_month_first and not settings.date_order:
+        rows = rows[stamps["form"][rows] == Form.UNORDERED]
+        if (stamps["month"][rows] <= 12).all():
+            stamps["year"][rows], stamps["form"][rows] = full_year(stamps["year"][rows]), Form.CIVIL

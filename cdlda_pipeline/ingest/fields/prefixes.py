@@ -13,7 +13,6 @@ from ..batch import Entries
 from ..buffer import SPAN, null_if_empty, span
 from ..cells import Style, read_cells, rewritten
 from ..formats.entries import Prefix
-from ..stamps import Form, full_year
 from .pairs import pair_cells
 from .stretches import Stretches
 from .values import by_rank, compose
@@ -57,8 +56,6 @@ def read_prefix(entry: Prefix, stretches: Stretches, settings: InputSettings) ->
         cells["sender"] = stretches.unless_named(rows, cells["sender"])
 
     entries = read_cells(rows, cells, Style(settings.kind or "syslog", entry), settings)
-    if entry.is_month_first and not settings.date_order:
-        _put_month_first(entries.stamps)
     return entries.with_field("header", buffer.strings(found.origins, text_starts))
 
 
@@ -87,11 +84,3 @@ def _split_last(texts: pa.Array, separator: str) -> tuple[pa.Array, pa.Array]:
     offsets = parts.offsets.to_numpy()
     lasts = parts.values.take(pa.array(offsets[1:] - 1, mask=np.diff(offsets) < 2))
     return parts.values.take(offsets[:-1]), null_if_empty(pc.ascii_trim_whitespace(lasts))
-
-
-def _put_month_first(stamps: np.ndarray) -> None:
-    """Unless the device was set otherwise, as a first number over 12 shows."""
-    unordered = stamps["form"] == Form.UNORDERED
-    if (stamps["month"][unordered] <= 12).all():
-        stamps["year"][unordered] = full_year(stamps["year"][unordered])
-        stamps["form"][unordered] = Form.CIVIL

@@ -1,6 +1,6 @@
 """Alerts of Prometheus, Alertmanager and Grafana: from their APIs, or as a webhook gets them."""
 
-from .entries import DEVICE_KEYS, Keys, Sample, under
+from .entries import DEVICE_KEYS, WITHOUT_PORT, Keys, Sample, under
 
 _LABELS = '"labels":{"alertname":"PortDown","instance":"r1:9116","ifName":"Gi0/7"}'
 _TIMES = '"startsAt":"2025-03-04T10:20:30Z","endsAt":"2025-03-04T10:21:30Z"'
@@ -20,7 +20,7 @@ FORMATS = (
             "cleared": "endsat",
             "state": "status.state status state",
         },
-        rewrites={"source": ((":", r"^(?:([^:]+)|\[(.+)\]):\d+$", r"\1\2"),)},
+        rewrites={"source": (WITHOUT_PORT,)},
         samples=(
             Sample(
                 f'{{"status":"resolved",{_LABELS},{_TIMES}}}',

@@ -7,7 +7,8 @@ _XR = "isis[91]: %ROUTING-ISIS-5-ADJCHANGE : Adjacency to r2 Down"
 _NXOS = "%ETHPORT-5-IF_UP: Interface Ethernet1/7 is up"
 _ASA = "%ASA-4-411002: Line protocol on Interface lab, changed state to down"
 _WLC = "%CAPWAP-3-DTLS_CLOSED_ERR: sm.c:41 AP has left"
-_UPTIME = r"[*.]?(?:(?:0+[ywdh]){2,3}|0+:00:00(?:\.0+)?)"
+_MERAKI_ROLES = r"\w*events?|\w*flows?|urls|ids-alerts|\w*firewall|ip_flow_\w+"
+_UPTIME = r"[*.]?(?:(?:0+[ywdh]){1,3}|0+:00:00(?:\.0+)?)"
 
 FORMATS = (
     Header(
@@ -41,10 +42,10 @@ FORMATS = (
     Header(name="Cisco ASA", samples=(Sample(f"Mar 04 2025 10:20:30 r1 : {_ASA}", _ASA, 4),)),
     Prefix(
         name="Cisco wireless controller (AireOS)",
-        cue=r"(?:[\w.-]+: )?\*(?![A-Z][a-z]{2}$)[A-Za-z]",
-        pattern=r"(?:(?P<source>[\w.-]+): )?\*(?P<program>[^:]{1,60}): +"
+        cue=r"(?:[\w.:-]+: )?\*(?![A-Z][a-z]{2}$)[A-Za-z]",
+        pattern=r"(?:(?P<source>[\w.:-]+): )?\*(?P<program>[^:]{1,60}): *"
         r"(?P<timestamp>\w{3} +00? (?:0000 )?00:00:00(?:\.0+)?(?: [A-Z]{3,4})?):",
-        reach=(":", 5),
+        reach=(" ", 7),
         wraps=True,
         samples=(
             Sample(f"<131>r1: *spamApTask2: Mar 04 10:20:30.250: {_WLC}", _WLC, 3),
@@ -73,8 +74,9 @@ FORMATS = (
     ),
     Prefix(
         name="Cisco Meraki",
-        cue=r"0 0{10}\.0|0{10}\.0{7}",
-        pattern=r"(?:0 )?(?P<timestamp>0{10}\.0+) (?P<source>\S+) ",
+        cue=r"(?:0 )?0{10}\.0",
+        pattern=rf"(?:0 |(?=0{{10}}\.0{{9}})|(?=\S+ \S+ (?:{_MERAKI_ROLES})\s))"
+        r"(?P<timestamp>0{10}\.0+) (?P<source>\S+) ",
         reach=(" ", 3),
         samples=(
             Sample(
@@ -83,7 +85,7 @@ FORMATS = (
             Sample(
                 "Mar  4 11:20:31 192.0.2.7 1 1741083630.25 r1 events failover", "events failover"
             ),
-            Sample("Mar  4 10:20:31 192.0.2.7 1741083630.250000000 r1 flows allow", "flows allow"),
+            Sample("Mar  4 10:20:31 192.0.2.7 1741083630.250 r1 flows allow", "flows allow"),
         ),
     ),
 )

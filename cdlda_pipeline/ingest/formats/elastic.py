@@ -1,9 +1,10 @@
 """Filebeat, Logstash and Elasticsearch. A search's hits are found inside its answer."""
 
-from .entries import Keys, Sample
+from .entries import WITHOUT_PORT, Keys, Sample
 
 _ECS = """host.name host.hostname agent.name agent.hostname agent.type ecs.version event.original
-    log.level log.file.path log.syslog.hostname observer.hostname observer.name beat.hostname"""
+    log.level log.file.path log.syslog.hostname observer.hostname observer.name beat.hostname
+    path log.offset input.type"""
 
 FORMATS = (
     Keys(
@@ -13,12 +14,14 @@ FORMATS = (
             "timestamp": "@timestamp",
             "source": """log.syslog.hostname syslog.hostname observer.hostname observer.name
                 logsource hostname host.hostname host.name host log.source.address""",
+            "source2": "host.name",
+            "relay": "agent.hostname agent.name",
             "text": "message event.original",
             "severity": """log.syslog.severity.code log.syslog.severity.name syslog.severity_label
                 log.level level severity""",
             "program": "log.syslog.appname process.name process.program program",
         },
-        rewrites={"source": ((":", r"^([^:]+):\d+$", r"\1"),)},
+        rewrites={"source": (WITHOUT_PORT,)},
         wraps=True,
         is_late=True,
         headers=r'\{ ?"(?:index|create)" ?: ?\{',
@@ -45,6 +48,11 @@ FORMATS = (
                 '"host":{"name":"relay","hostname":"r1"}}}]}}',
                 "up",
                 5,
+            ),
+            Sample(
+                '{"@timestamp":"2025-03-04T10:20:30Z","agent":{"name":"relay"},"message":"up",'
+                '"host":{"name":"r1","hostname":"relay"}}',
+                "up",
             ),
             Sample(
                 '"@timestamp",agent.hostname,host.name,message\n'

@@ -3,7 +3,8 @@
 A format is read alike where it is a whole line and where it is the text inside another format.
 It gives *fields*: `timestamp`, `date`, `zone`, `source`, `text`, `severity`, `program`, `object`,
 `cleared` and `state`. Two more stand in when others are missing: `received` for the timestamp,
-and `sender` for a source that neither this format nor any around it names.
+and `sender` for a source that neither this format nor any around it names. `source2` stands in
+for a source that is empty, or the same as `relay`.
 """
 
 from collections.abc import Collection, Mapping
@@ -13,6 +14,7 @@ from typing import Literal
 from ..framing import Framer
 
 SAMPLE_SOURCE, SAMPLE_TIME = "r1", "2025-03-04 10:20:30"
+WITHOUT_PORT = (":", r"^(?:([^:]+)|\[(.+)\]):\d+$", r"\1\2")
 DEVICE_KEYS = "hostname host device devicename device_name node nodename switch router"
 
 

@@ -34,6 +34,7 @@ FORMATS = (
             Sample(
                 f"Mar  4 10:20:31 kiwi Original Address=r1 88: Mar  4 10:20:30: {_LINK}", _LINK, 3
             ),
+            Sample("Mar  4 10:20:30 Original Address=r1 app: up", "app: up"),
             Sample("<30>Original Address=192.0.2.7 Mar  4 10:20:30 r1 app: up", "app: up", 6),
             Sample(
                 "Mar  4 10:20:30 kiwi Kiwi_Syslog_Server Original Address=r1 app: up", "app: up"

@@ -38,6 +38,7 @@ FORMATS = (
         pattern=r"(?:[a-z]+ *:(?P<severity>[a-z]+) *: )?"
         r"\[\S+ +(?P<timestamp>\S+ +00? 00:00:00 0000)\] ?",
         reach=("]", 1),
+        wraps=True,
         samples=(
             Sample(f"[Tue Mar  4 10:20:30 2025] {_DOWN}", _DOWN, is_named=False),
             Sample(f"kern  :err   : [Di Mär  4 10:20:30 2025] {_DOWN}", _DOWN, 3, False),

@@ -1,6 +1,6 @@
 """Grafana Loki: what logcli prints, and what its API gives."""
 
-from .entries import DEVICE_KEYS, Keys, Prefix, Sample, under
+from .entries import DEVICE_KEYS, WITHOUT_PORT, Keys, Prefix, Sample, under
 
 _DEVICES = f"{DEVICE_KEYS} host_name instance source"
 _LEVELS = "severity level detected_level"
@@ -28,6 +28,7 @@ FORMATS = (
         + _labels("severity", _LEVELS)
         + r'\{(?:\w+="(?:[^"\\]|\\.)*"(?:, ?)?)*\}',
         reach=("}", 1),
+        rewrites={"source": (WITHOUT_PORT,)},
         wraps=True,
         is_late=True,
         headers=r"Common labels: \{|https?://\S+/loki/api/",
@@ -40,6 +41,7 @@ FORMATS = (
         name="Loki's logcli `-o jsonl`",
         marks="line timestamp",
         fields={"timestamp": "timestamp", "text": "message msg line"} | _LABELS,
+        rewrites={"source": (WITHOUT_PORT,)},
         wraps=True,
         is_late=True,
         is_general=True,
@@ -51,6 +53,7 @@ FORMATS = (
         name="Loki's API",
         marks="[0] [1]",
         fields={"timestamp": "[0]", "text": "[1]"} | _LABELS,
+        rewrites={"source": (WITHOUT_PORT,)},
         wraps=True,
         is_late=True,
         samples=(

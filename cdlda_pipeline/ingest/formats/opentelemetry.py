@@ -42,7 +42,7 @@ FORMATS = (
                 + '"relay"}}]},"scopeLogs":[{"logRecords":[{"timeUnixNano":"1741083629000000000",'
                 '"body":{"stringValue":"a"}},{"timeUnixNano":"0","severityNumber":17,'
                 '"observedTimeUnixNano":"1741083630000000000","body":{"stringValue":"b"},'
-                '"attributes":[{"key":"hostname","value":{"stringValue":"r1"}}]}]}]}]}',
+                '"attributes":[{"value":{"stringValue":"r1"},"key":"hostname"}]}]}]}]}',
                 "b",
                 3,
             ),

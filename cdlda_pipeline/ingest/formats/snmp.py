@@ -75,8 +75,9 @@ FORMATS = (
         pattern=r"(?:snmptrapd\S*: )?(?:(?P<timestamp>0000-00-00 00:00:00) )?"
         r"(?:(?P<source>(?!UDP|TCP|0\.0\.0\.0 )[\w.-]+) ?|<UNKNOWN> |0\.0\.0\.0"
         r"|(?:UDP|TCP)\S*: \S+ )?"
-        r"(?:\[(?P<source2>[0.]+)\] )?(?:\[|\(via )(?:UDP|TCP)\S*: \[(?P<source3>[^\]]+)\]\S*"
-        r"(?:\]:|\)|\](?=\s))",
+        r"(?:\[(?P<source2>[0.]+)\] )?"
+        r"(?:(?:\[|\(via )(?:UDP|TCP)\S*: )?\[(?P<source3>[0a-f]*[.:][0a-f.:]+)\]\S*?"
+        r"(?::\s|\)|\]\s|:$)",
         reach=("\t\n)", 1),
         rewrites={"text": _NAME_FIRST},
         samples=(

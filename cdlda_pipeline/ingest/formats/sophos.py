@@ -19,6 +19,7 @@ FORMATS = (
             "text": "message",
             "severity": "priority severity",
         },
+        rewrites={"source": (("SFW", "^SFW$", ""),)},  # the product, where no name is set
         samples=(
             Sample(
                 'date=2025-03-04 time=11:20:30 timezone="CET" device_name="r1" log_type="Event" '

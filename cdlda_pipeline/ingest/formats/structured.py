@@ -7,7 +7,7 @@ import numpy as np
 
 from ..framing import Cut, Cutter, fold
 from ..splitting import json_objects
-from .entries import DEVICE_KEYS, Framed, Json, Pairs, Sample
+from .entries import DEVICE_KEYS, WITHOUT_PORT, Framed, Json, Pairs, Sample
 
 _RECORD = '{"time":"2025-03-04T10:20:30Z","host":"r1","message":"port 7 is down"}'
 _ARRAY = re.compile(rb'\s*\[\s*(?:\{\s*"|\]\s*$)')
@@ -69,6 +69,8 @@ FORMATS = (
             "severity": "level lvl severity loglevel log_level priority pri",
             "program": "program app appname logger",
         },
+        levels={"eror": 3},
+        rewrites={"sender": ((":", r"^.*\.(?:go|py|c|cc|cpp|rs|java|js):\d+$", ""), WITHOUT_PORT)},
         samples=(
             Sample(
                 'ts=2025-03-04T10:20:30Z level=warn host=r1 msg="no answer" port=7',
@@ -79,6 +81,8 @@ FORMATS = (
             Sample("date=2025-03-04 time=10:20:30 host=r1 fan 2 failed", "fan 2 failed"),
             Sample("time=2025-03-04 10:20:30, device=r1, event=down", "event=down"),
             Sample("2025-03-04T10:20:30Z host=r1 level=error up=0", "host=r1 level=error up=0", 3),
+            Sample("ts=1741083630 source=main.go:7 msg=up", "up source=main.go:7", is_named=False),
+            Sample("<14>1 2025-03-04T10:20:30Z r1 app - - - ts=1741083630 host=db2", "ts=…", 6),
             Sample("Mar  4 10:20:30 r1 host=db2 msg=gone", "host=db2 msg=gone"),
         ),
     ),

@@ -53,6 +53,7 @@ FORMATS = (
                 "2025-03-04T10:20:30Z queue full: 7 wait",
                 6,
             ),
+            Sample("1 2025-03-04T10:20:30Z r1 app - - - Mar  4 10:20:29 backup done", "Mar…done"),
         ),
     ),
     Header(

@@ -8,12 +8,13 @@ FORMATS = (
         marks="full_log timestamp|@timestamp",
         fields={
             "timestamp": "timestamp @timestamp",
-            "source": "location",  # where that is a sender's address, and no file
-            "sender": "predecoder.hostname agent.name",
+            "source": "predecoder.hostname",
+            "source2": "location",  # where that is a sender's address, and no file
+            "sender": "agent.name",
             "text": "full_log",
             "program": "predecoder.program_name",
         },
-        rewrites={"source": (("", r"^.*[^\d.].*$", ""),)},
+        rewrites={"source2": (("", r"^.*[^\d.].*$", ""),)},
         wraps=True,
         is_late=True,
         samples=(

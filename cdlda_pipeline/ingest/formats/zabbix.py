@@ -34,7 +34,7 @@ class _Recoveries:
         lines = data[:used].split(b"\n")[: len(origins)]
         for row, line in enumerate(lines):
             if recovery := _RECOVERY.search(line):
-                problem = self._problems.pop(recovery[1], b'{"name":""}')
+                problem = self._problems.pop(recovery[1], b'{"name":" "}')
                 lines[row] = b'%s,"problem":%s}' % (line[: recovery.end()], problem)
             elif event := _EVENT.search(line):
                 self._problems[event[1]] = line

@@ -14,7 +14,7 @@ from .captures import SECTION_END, SECTION_START, is_known_header
 
 _MOST_SECTION_LINES = 500
 _LOOKED_AT = 300  # characters of a line
-_MNEMONIC = r"%[A-Z][\w-]*-\d-\w|%*\d*[A-Z][\w-]*/\d/\w"
+_MNEMONIC = r"%[A-Z][\w-]*-[\dFACEWNID]-\w|%*\d*[A-Z][\w-]*/\d/\w"
 _UPTIME = re.compile(
     r"(?:<\d+>)?(?:\d+: +)*(?:[\w.-]+: +)??(?:\d+: +)?"
     r"(?:[*.]?(?:\d+:\d\d:\d\d(?:\.\d+)?|(?:\d+[ywdh]){2,3}) ?: |\[ *\d+\.\d+\] |[%*]\d+\.\d+ )"

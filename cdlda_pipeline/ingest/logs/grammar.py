@@ -74,6 +74,7 @@ _RSYSLOG = re.compile(r"0000-00-00T[0:.]+[+-]00:?00")  # and journalctl: a host 
 _DMESG = re.compile(
     r"\[[A-Z][a-z]{2} [A-Z][a-z]{2} +0+ \S+ 0000\]|\S+T00:00:00,0{6}[+-]"
 )  # no host
+_BEGIN_A_TEXT = {"last": ["message"], "message": ["repeated"], "Original": ["Address"]}
 _FIREWALL = re.compile(r"%(?:ASA|FTD|PIX|FWSM|NGIPS)-")
 _TAG = re.compile(r"%.*|.*:")
 _PROGRAM_TAG = re.compile(r"[a-z][\w./-]*:|[\w./()-]+\[0+\]:", re.ASCII)
@@ -157,7 +158,7 @@ def _is_second_year(after: re.Match[str]) -> bool:
         return False
     if after["next"].endswith(":") or after["next"].lower() in SEVERITIES:
         return False
-    return _need(after.string, after["third"]).startswith("<") or after["third"].endswith("]:")
+    return _need(after.string, after["third"]).startswith("<") or after["third"].endswith(":")
 
 
 def _has_host_for_zone(before: re.Match[str], after: re.Match[str], stamp: np.ndarray) -> bool:
@@ -204,9 +205,9 @@ def _host(after: re.Match[str], is_bare: bool) -> re.Match[str] | None:
     if not host or (word.isupper() and host["host"].lower() in SEVERITIES):
         return None
     if host["colon"]:  # else a program's tag
-        return host if _need(head, after["next"]).startswith("%") else None
-    if word in ("last", "message"):
-        return None if _need(head, after["next"]) in ("message", "repeated") else host
+        return host if not after["level"] and _need(head, after["next"])[:1] == "%" else None
+    if word in _BEGIN_A_TEXT:
+        return None if _need(head, after["next"]).partition("=")[0] in _BEGIN_A_TEXT[word] else host
     if word.isdigit():  # perhaps a process id
         return None if _need(head, after["next"]).strip("[]").lower() in SEVERITIES else host
     if is_bare and (re.fullmatch(r"[A-Z][a-z]+", word) or word in SEVERITIES):

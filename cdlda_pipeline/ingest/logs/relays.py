@@ -23,14 +23,22 @@ def inner_heads(
 ) -> Heads | None:
     """The headers with which texts begin. `clocks` is the first time of day in each, or -1."""
     rows = np.flatnonzero((clocks >= 0) & (clocks < starts + _CLOCK_REACH))
-    # Fields, as in JSON, CEF and CSV, would each cost the grammar an outline of their own.
-    cuts = buffer.after_marks(starts[rows], clocks[rows], "|{", 1)
-    rows = rows[(cuts < 0) & (buffer.at(starts[rows] + 1) != ord(","))]
+    rows = rows[~_is_no_header(buffer, starts[rows], clocks[rows])]
     if not len(rows):
         return None
     heads = read_heads(buffer, starts[rows], ends[rows], clocks[rows])
     heads = replace(heads, rows=rows[heads.rows])
     return heads.where(heads.text_starts < ends[heads.rows])
+
+
+def _is_no_header(buffer: Buffer, starts: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+    """Fields and a program's tag before the time. Each would cost the grammar an outline."""
+    after = buffer.after_marks(starts, clocks, "|{=[", 1)
+    mark = np.where(after < 0, 0, buffer.at(after - 1))
+    is_fortinet = (buffer.at(clocks - 3) == ord("=")) | (buffer.at(clocks - 2) == ord("="))
+    is_fields = (mark == ord("|")) | (mark == ord("{")) | ((mark == ord("=")) & ~is_fortinet)
+    is_tag = (mark == ord("[")) & (after > starts + 1) & (buffer.at(after - 2) > ord(" "))
+    return is_fields | is_tag | (buffer.at(starts + 1) == ord(","))
 
 
 def unwrap_relayed(
@@ -82,11 +90,14 @@ def is_from_device(
     """A program that prints a time of its own is told from a device by the words around it."""
     tag_ends, has_program = buffer.word_ends(inner.text_starts), has_program[inner.rows]
     has_tag = buffer.at(tag_ends - 1) == ord(":")
-    is_word = inner.is_doubtful | pc.ascii_is_decimal(inner.hosts.fill_null("")).to_numpy(False)
-    has_tag &= ~(is_word & has_program) | (buffer.at(tag_ends - 2) == ord("]"))
-    states_offset = (inner.stamps["offset"] != NO_OFFSET) & ~is_word & ~has_program
-    is_syslog = inner.hosts.is_valid().to_numpy(zero_copy_only=False)
-    is_syslog = is_syslog & ((inner.stamps["year"] == 0) | states_offset | has_tag)
+    hosts, is_yearless = inner.hosts.fill_null(""), inner.stamps["year"] == 0
+    is_word = pc.ascii_is_alpha(hosts).to_numpy(False) & has_program & ~is_yearless
+    has_tag &= ~is_word | (buffer.at(tag_ends - 2) == ord("]"))
+    is_doubtful = inner.is_doubtful | pc.ascii_is_decimal(hosts).to_numpy(False)
+    has_syslog_time = is_yearless | ((inner.stamps["offset"] != NO_OFFSET) & ~is_doubtful)
+    is_syslog = inner.hosts.is_valid().to_numpy(False) & (
+        has_tag | (has_syslog_time & ~has_program)
+    )
     is_syslog &= buffer.at(buffer.word_ends(starts[inner.rows]) - 1) != ord(":")
     return inner.is_certain | is_syslog | (buffer.at(inner.text_starts) == ord("%"))
 

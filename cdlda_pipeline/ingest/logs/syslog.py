@@ -94,7 +94,7 @@ def _unescaped(texts: pa.Array) -> pa.Array:
     data[at] = 8 + (data[at + 3] & 7)
     # A template is made of a first line, so only what is indented, as a stack trace is, begins one.
     is_indented = buffer.is_among(at + 4, b" #")
-    data[at[(data[at] != ord("\t")) & ~is_indented]] = ord(" ")
+    data[at[(data[at] == ord("\r")) | ((data[at] == ord("\n")) & ~is_indented)]] = ord(" ")
     keep[at + 1] = keep[at + 2] = keep[at + 3] = False
     offsets = np.append(0, ends - 3 * at.searchsorted(ends)).astype(np.int32)
     plain = pa.StringArray.from_buffers(len(texts), pa.py_buffer(offsets), pa.py_buffer(data[keep]))

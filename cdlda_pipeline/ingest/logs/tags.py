@@ -24,7 +24,7 @@ _WORDS = re.compile(r"0\S* \S*|\S* %\S*|\S*", re.ASCII)
 _TAG_LAYOUT = np.dtype([("program", SPAN), ("digit", SPAN), ("level", "i1"), ("cues", "u8")])
 _PROGRAM = re.compile(r"(?P<program>[A-Za-z/_][^\s:\[]*)(?:\[0+\]:?|:)(?= |$)", re.ASCII)
 _MNEMONIC = re.compile(  # Cisco's %LINK-3-UPDOWN; Huawei's and H3C's %%01IFNET/4/IF_STATE
-    r"(?:^\*?|^\[\w\w\]| )(?:[%#][A-Z][\w-]*?-(?=0[-:])|%*0*[A-Z][\w-]*/(?=0/\w))(?P<digit>0)",
+    r"(?:^\*?|^\[\w\w\]| \*?)(?:[%#][A-Z][\w-]*?-(?=0[-:])|%*0*[A-Z][\w-]*/(?=0/\w))(?P<digit>0)",
     re.ASCII,
 )
 _LEVEL = re.compile(r"(?:0+ )?(?:\[(?:\w+:)?(?P<bracketed>\w+)\]|(?P<bare>[A-Z]+):?)$", re.ASCII)

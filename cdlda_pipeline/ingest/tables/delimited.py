@@ -104,7 +104,8 @@ def _split_lines(lines: pa.Array, roles: np.ndarray, separator: str) -> pa.ListA
     odd = np.flatnonzero(~is_sound if separator.isascii() else np.ones(len(lines), bool))
     if not len(odd):
         return cells
-    texts, others, places = lines.to_pylist(), [], np.arange(len(lines))
+    texts, places = lines.to_pylist(), np.arange(len(lines))
+    others: list[list[str]] = []
     for row in odd.tolist():
         if roles[row] != Role.MESSAGE:
             continue
