@@ -62,7 +62,7 @@ class Unpacker:
             is_zip = probe.read(len(ZIP_MAGIC)) == ZIP_MAGIC
             try:
                 for member in self._of_zip(content) if is_zip else self._of_tar(content):
-                    self._write(member, folder, (*within, member.name))
+                    self._write(member, folder, (*within, member.name or "log"))
             except InputError:
                 raise
             except _FAULTS:

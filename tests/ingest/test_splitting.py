@@ -62,7 +62,7 @@ def test_json_tokens(record, indent):
 @given(soup("a", "b=", "=", " ", "|", '"', "'", "\\", "é", "/"))
 def test_pair_tokens(text):
     quoted = r"""(?:"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)')?"""
-    found = list(re.finditer(rf"(?<![^ |])([ab]+=){quoted}", text))
+    found = list(re.finditer(rf"(?<![^ |])([ab/]+=){quoted}", text))
     stops = [pair.start() for pair in found[1:]] + [len(text)]
     wanted = [
         next((value for value in pair.group(2, 3) if value is not None), None)

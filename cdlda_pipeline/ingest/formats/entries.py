@@ -9,6 +9,7 @@ for a source that is empty, or the same as `relay`.
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal
 
 from ..framing import Framer
@@ -131,7 +132,12 @@ class Keys(Format):
 
 def has_marks(names: Collection[str], marks: str) -> bool:
     """Whether each mark is among the names."""
-    return all(any(name in names for name in mark.split("|")) for mark in marks.split())
+    return not any(mark.isdisjoint(names) for mark in _choices(marks))
+
+
+@cache
+def _choices(marks: str) -> list[frozenset[str]]:
+    return [frozenset(mark.split("|")) for mark in marks.split()]
 
 
 def key_name(name: str) -> str:

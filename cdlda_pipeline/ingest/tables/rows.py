@@ -1,5 +1,6 @@
 """Tables of alarms or messages: find the header among the rows, and read those below it."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from ..fields.nesting import unwrap
 HEADER_REACH = 50  # rows of a title that may stand above the header
 CELLS = pa.list_(pa.string())
 
+_TIME = re.compile(r".{0,30}\d:\d\d:\d\d.{0,20}|\d{9,19}(\.\d+)?")  # which no header holds
 _ALL_AT_MIDNIGHT = (
     "The rows give no time of day, so midnight was assumed. If it has a column of its own, "
     "set input.columns.timestamp to that, and input.columns.date to the date's."
@@ -36,8 +38,12 @@ class Rows:
 
 def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> int | None:
     """The place of the row that names a time, a text and the most besides."""
-    found = (find_columns(cells, settings) for cells in rows[:HEADER_REACH])
-    named = {place: len(c.places) for place, c in enumerate(found) if not c.missing}
+    found = (
+        (place, find_columns(cells, settings))
+        for place, cells in enumerate(rows[:HEADER_REACH])
+        if len(cells) > 1 and not any(map(_TIME.fullmatch, cells))
+    )
+    named = {place: len(columns.places) for place, columns in found if not columns.missing}
     return max(named, key=named.__getitem__, default=None)
 
 
