@@ -15,6 +15,7 @@ _LEAST_SCORE = 0.6  # below it nothing fits, and the bytes may be damage
 _CLOSE = 0.04
 _SAMPLE_BYTES = 4000
 _WORD = re.compile(rb"[\x40-\x7e]{0,12}[\x80-\xff][\x40-\xff]{0,200}")
+_USUAL_IN_UTF8 = re.compile("[\xc0-\u017f\u0410-\u044f\u2000-\ud7ff]")  # and seldom by chance
 _SIGNS = "°µ€£§±·«»\u2018\u2019“”„\u2013—…\xa0²©®™¿¡º"
 _FREQUENT_HANGUL = (
     "이다의는에을가하고를지기로사한리서자스은도시대인어정들수해있나전그일상적보아부니습됨되었없"
@@ -28,7 +29,7 @@ def _double_byte_score(text: str, encoding: str, common: str) -> float:
     is_common = re.compile(common.encode()).match
     score = sum(bool(is_common(each.encode(encoding, "ignore"))) for each in wide) / len(wide)
     if encoding == "cp949":  # Chinese gives valid syllables too, but odd ones
-        score *= 1 if 3 * sum(each in _FREQUENT_HANGUL for each in wide) > len(wide) else 0.9
+        score *= 1 if 3 * sum(each in _FREQUENT_HANGUL for each in wide) > len(wide) else 0.97
     elif encoding == "euc_jp" and not re.search("[\u3041-\u30ff]", text):
         score *= 0.9
     return score - 0.02 * (encoding == "gb18030")
@@ -76,19 +77,20 @@ _SCORES: dict[str, Callable[[str, str], float]] = {
 }
 
 
-def guess_code_page(data: bytes) -> str:
-    """The likeliest for bytes that are not UTF-8."""
+def likely_code_pages(data: bytes) -> list[str]:
+    """The likeliest for bytes that are not UTF-8, and then any that fit nearly as well."""
     words = b" ".join(dict.fromkeys(_WORD.findall(data[: 100 * _SAMPLE_BYTES])))[:_SAMPLE_BYTES]
-    if words.isascii():
-        return WESTERN
+    as_utf8 = words.decode(errors="replace")
+    if len(_USUAL_IN_UTF8.findall(as_utf8)) >= as_utf8.count("\ufffd"):
+        return [WESTERN]  # a few stray bytes in UTF-8
     scores = {name: score(words.decode(name, "replace"), name) for name, score in _SCORES.items()}
-    best = max(scores, key=scores.__getitem__)
-    if scores[best] < _LEAST_SCORE:
-        return WESTERN
-    close = [name for name in scores if scores[name] > scores[best] - _CLOSE]
-    if best == WESTERN or len(close) == 1:
-        return best
+    ranked = sorted(scores, key=lambda name: -scores[name])
+    if ranked[0] == WESTERN or scores[ranked[0]] < _LEAST_SCORE:
+        return [WESTERN]
+    close = [name for name in ranked if scores[name] > scores[ranked[0]] - _CLOSE]
+    if len(close) == 1:
+        return close
     from charset_normalizer import from_bytes  # seldom needed
 
     matches = [match for match in from_bytes(words, cp_isolation=close) if match.coherence > 0.2]
-    return max(matches, key=lambda match: match.coherence).encoding if matches else best
+    return [max(matches, key=lambda match: match.coherence).encoding] if matches else close

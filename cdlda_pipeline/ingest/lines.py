@@ -10,11 +10,12 @@ import numpy as np
 
 from ..errors import InputError
 from .buffer import Buffer
-from .codepages import WESTERN, guess_code_page
+from .codepages import WESTERN, likely_code_pages
 from .content import Content
 from .formats import CATALOGUE
 from .formats.entries import Framed
 from .framing import Cutter
+from .records import WARNING
 
 BLOCK_BYTES = 8 << 20
 SAMPLE_BYTES = 64 << 10
@@ -241,22 +242,26 @@ def _valid_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
     try:
         text = data.decode()
     except UnicodeDecodeError:
-        text, code_page = _from_legacy(data)
-        name = "Windows-1252" if code_page == WESTERN else code_page
-        notes = (f"Bytes that are not UTF-8 were read as {name}; else set input.encoding.",)
+        text, (used, *others) = _from_legacy(data)
+        note = f"Bytes that are not UTF-8 were read as {used.replace(WESTERN, 'Windows-1252')}"
+        notes = (f"{note}; else set input.encoding.",)
+        if others:
+            notes += (
+                f"{WARNING}its text may also be in {' or '.join(others)}; set input.encoding.",
+            )
     return text.replace("\xa0", " ").replace("\u202f", " ").encode(), notes
 
 
-def _from_legacy(data: bytes) -> tuple[str, str]:
-    """The text, and its code page. A collector's file may have some lines in UTF-8 besides."""
+def _from_legacy(data: bytes) -> tuple[str, list[str]]:
+    """The text, and its code pages. A collector's file may have some lines in UTF-8 besides."""
     lines = data.split(b"\n")
     wide = [line for line in lines if not line.isascii()]
     strays = [line for line in wide if _STRAY.search(line.decode(errors="surrogateescape"))]
-    code_page = guess_code_page(b"\n".join(strays))
-    if code_page == WESTERN:
+    pages = likely_code_pages(b"\n".join(strays))
+    if pages[0] == WESTERN:
         text = data.decode(errors="surrogateescape")
-        return _STRAY.sub(lambda byte: _WINDOWS_1252[byte[0]], text), code_page
+        return _STRAY.sub(lambda byte: _WINDOWS_1252[byte[0]], text), pages
     # A few words in a code page may be valid UTF-8 by chance.
     legacy = set(wide if len(strays) > _MOST * len(wide) else strays)
-    texts = (line.decode(code_page if line in legacy else "utf-8", "replace") for line in lines)
-    return "\n".join(texts), code_page
+    texts = (line.decode(pages[0] if line in legacy else "utf-8", "replace") for line in lines)
+    return "\n".join(texts), pages

@@ -40,7 +40,8 @@ def read_severities(words: pa.Array, own: Mapping[str, int] | None = None) -> np
     """The level of each word or digit, or `NO_SEVERITY`. A format's `own` words go first."""
     levels = _LEVELS | dict(own or {})
     encoded = words.fill_null("").dictionary_encode()
-    found = [levels.get(word.lower(), NO_SEVERITY) for word in encoded.dictionary.to_pylist()]
+    plain = (word.lower().removesuffix(".0") for word in encoded.dictionary.to_pylist())
+    found = [levels.get(word, NO_SEVERITY) for word in plain]
     return np.array(found, np.int8).take(encoded.indices.to_numpy())
 
 

@@ -10,7 +10,7 @@ from tests.ingest.test_parse_command import parse
 
 TEXTS = {
     "cp932": ["リンクダウン", "電源障害", "ポート1の光信号が断になりました"],
-    "gbk": ["链路中断", "单板温度过高告警", "接口GE0/0/1状态变为关闭"],
+    "gbk": ["链路中断", "餐墩冠竿" * 9, "单板温度过高告警", "接口GE0/0/1状态变为关闭"],
     "big5": ["連結中斷 電源故障", "介面狀態已變更為關閉"],
     "cp949": ["링크 다운", "인터페이스가 중단되었습니다"],
     "euc_jp": ["ポートのリンクがダウンしました"],
@@ -35,6 +35,16 @@ def test_lines_in_a_code_page_late_among_utf8(tmp_path):
     line = "Mar  4 10:20:30 r1 app: ポートがダウン\n"
     content = line.encode() * 2000 + line.encode("cp932")
     assert set(read(write(tmp_path, content))["text"]) == {"app: ポートがダウン"}
+
+
+def test_a_stray_byte_leaves_utf8_as_it_is(tmp_path):
+    content = "Mar  4 10:20:30 r1 app: Laë Vômô".encode().replace(b"\xc3", b"\xeb ", 1)
+    assert read(write(tmp_path, content))["text"][0].endswith(" Vômô")
+
+
+def test_words_that_fit_two_code_pages_get_a_warning(tmp_path):
+    notes = read(write(tmp_path, "Mar  4 10:20:30 r1 app: 늙낭볘\n".encode("cp949"))).notes
+    assert "Warning: its text may also be in" in notes
 
 
 def test_a_table_in_a_code_page(tmp_path):

@@ -10,12 +10,14 @@ from ..splitting import json_objects
 from .entries import DEVICE_KEYS, WITHOUT_PORT, Framed, Json, Pairs, Sample
 
 _RECORD = '{"time":"2025-03-04T10:20:30Z","host":"r1","message":"port 7 is down"}'
+_COMMENTS = re.compile(rb"\A(?:(?:#|//|```).*\n)+")
 _ARRAY = re.compile(rb'\s*\[\s*(?:\{\s*"|\]\s*$)')
 _OBJECT = re.compile(rb'\s*\{\s*"')
 
 
 def _document_framer(sample: bytes) -> Cutter | None:
     """JSON Lines need no help."""
+    sample = _COMMENTS.sub(b"", sample, 1)
     if _ARRAY.match(sample):
         return _cut_objects
     if not _OBJECT.match(sample):
@@ -47,9 +49,10 @@ FORMATS = (
     Framed(
         name="a JSON array, indented JSON, or an API's answer",
         framer=_document_framer,
+        headers=r"// |```",
         samples=(
             Sample(f"[\n{_RECORD},\n]", "port 7 is down"),
-            Sample(f"[{_RECORD},{_RECORD}]", "port 7 is down"),
+            Sample(f"// saved by hand\n[{_RECORD},{_RECORD}]", "port 7 is down"),
             Sample(_RECORD.replace(",", ",\n  ") * 2, "port 7 is down"),
             Sample(f'{{"count":2,\n"data":[{_RECORD},{_RECORD}]}}', "port 7 is down"),
         ),
