@@ -149,9 +149,9 @@ class _Waiting:
         messages = _put_aside(table, path) if path else lambda: table
         return cls(rest, start, stop, messages, ends, span_of(table), sources_of(table))
 
-    def load(self, columns: list[str], _: Span) -> pa.Table:
+    def load(self, columns: list[str], _: Span) -> Iterator[pa.Table]:
         records = pa.array(np.arange(self.start, self.stop))
-        return self.messages().append_column("record", records).select(columns)
+        yield self.messages().append_column("record", records).select(columns)
 
     def without(self, records: np.ndarray) -> Chunk:
         rows = records[slice(*records.searchsorted([self.start, self.stop]))] - self.start

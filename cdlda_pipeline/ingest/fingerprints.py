@@ -55,13 +55,16 @@ def take_fingerprint(path: Path) -> Fingerprint:
 
 
 def grown_fingerprint(path: Path, known: Fingerprint) -> Fingerprint | None:
-    """That of a large plain file which is longer now, and the same at its top and its old end."""
+    """That of a large plain file which is longer now, and the same at its top and its old end.
+
+    One that has been growing may also be as long as before, if a look meets a write half done.
+    """
     if known.size < TRUSTED_BYTES:
         return None
     with open_content(path) as content:
         file = content.file.fileno()
         size = os.fstat(file).st_size
-        if content.is_compressed or size <= known.size:
+        if content.is_compressed or size < known.size + (known.hashed == known.size):
             return None
         head = xxh3_128_hexdigest(os.pread(file, _FIRST_MARK_BYTES << (_HEAD_MARK - 1), 0))
         (old_end, _), (end, ends_in_mid_line) = (

@@ -6,7 +6,7 @@ log are numbered as one file, since a line may well be logged on both sides of t
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ TWIN = np.dtype(
         ("record", "i8"),
         ("moment", "i8"),
         ("key", "u8"),  # the same for rows that differ at most in their place
-        ("twin", "i8"),  # the same for the rows that are one record
+        ("twin", "i4"),  # the same for the rows that are one record
         ("is_surplus", "?"),  # all of those but one
         ("is_standing", "?"),  # it has no clear time
         ("is_syslog", "?"),
@@ -65,7 +65,8 @@ class Stretch:
 
     span: Span
     sources: tuple[str, ...] | None
-    load: Callable[[list[str], Span], pa.Table]  # these columns, of at least the rows in the span
+    # These columns of at least the rows in the span, in tables of a handy size.
+    load: Callable[[list[str], Span], Iterable[pa.Table]]
 
 
 @dataclass(frozen=True)
@@ -146,11 +147,15 @@ class _Rival:
 
     def slots(self) -> np.ndarray:
         """A hash of each time and source that it has a record of."""
-        return _distinct(_slots(self._load(["timestamp", "source"])))
+        parts = map(_slots, self._load(["timestamp", "source"]))
+        return _distinct(np.concatenate([np.empty(0, np.uint64), *parts]))
 
     def rows(self, slots: np.ndarray, cuts: list[int]) -> np.ndarray:
         """Its records in these slots, and at these moments."""
-        table = self._load(["timestamp", "source", "record", "count", "cleared", *_WORDS])
+        tables = self._load(["timestamp", "source", "record", "count", "cleared", *_WORDS])
+        return np.concatenate([self._rows_of(table, slots, cuts) for table in tables])
+
+    def _rows_of(self, table: pa.Table, slots: np.ndarray, cuts: list[int]) -> np.ndarray:
         keys = _slots(table)
         is_wanted = _among(keys, slots) | np.isin(moments(table), cuts)
         table, keys = table.filter(is_wanted), keys[is_wanted]
@@ -163,11 +168,11 @@ class _Rival:
         rows["is_syslog"] = pc.equal(table["kind"], "syslog")
         return rows
 
-    def _load(self, columns: list[str]) -> pa.Table:
-        table = self.stretch.load(columns, self.span)
-        times = moments(table)
-        is_within = (times >= self.span.first) & (times <= self.span.last)
-        return table if is_within.all() else table.filter(is_within)
+    def _load(self, columns: list[str]) -> Iterator[pa.Table]:
+        for table in self.stretch.load(columns, self.span):
+            times = moments(table)
+            is_within = (times >= self.span.first) & (times <= self.span.last)
+            yield table if is_within.all() else table.filter(is_within)
 
 
 def _rivals(logs: Sequence[Log], span: Span) -> Iterator[_Rival]:
@@ -270,4 +275,6 @@ def _distinct(values: np.ndarray) -> np.ndarray:
 def _among(values: np.ndarray, rising: np.ndarray) -> np.ndarray:
     if not len(rising):
         return np.zeros(len(values), bool)
-    return rising.take(rising.searchsorted(values), mode="clip") == values
+    order, found = values.argsort(), np.empty(len(values), bool)  # a search in order is quicker
+    found[order] = rising.take(rising.searchsorted(values[order]), mode="clip") == values[order]
+    return found

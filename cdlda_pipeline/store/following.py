@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -20,6 +21,7 @@ YOUNG_BYTES = (
     64 << 10
 )  # a smaller one may have been caught in its first line, and is tried as it grows
 TIDY_SECONDS = 60  # each look leaves a few small pieces behind that were joined into others
+PACKING_SECONDS = 10  # an archive that has rested this long beside its source is complete
 
 _log = logging.getLogger(__name__)
 
@@ -43,6 +45,7 @@ class Follower:
             self._retried = time.monotonic()
         waiting = {f: why for f, why in self.refused.items() if not is_retry and self._rests(f)}
         files = [file for file in files if file.absolute() not in waiting]
+        files = [file for file in files if not _is_being_packed(file)]
         try:
             self._spool.sync(files, settings.input)
             self.refused = waiting
@@ -72,3 +75,12 @@ class Follower:
                 if current or not self._home.warehouse_path.exists():
                     self._spool.sweep([Path(path) for path in current.paths] if current else [])
                 self._tidied = time.monotonic()
+
+
+def _is_being_packed(file: Path) -> bool:
+    """Half an archive would be unpacked at each look, and called damaged."""
+    if file.suffix not in (".gz", ".bz2", ".xz", ".zst") or not file.with_suffix("").exists():
+        return False
+    with suppress(OSError):
+        return abs(time.time() - file.stat().st_mtime) < PACKING_SECONDS
+    return False

@@ -1,5 +1,6 @@
 """A grown file is read from its bookmark on, and gives what a whole read gives."""
 
+import gzip
 import itertools
 import json
 import random
@@ -103,6 +104,10 @@ def test_a_large_file_is_neither_parsed_nor_hashed_again(site, monkeypatch):
         patch.setattr(fingerprints, "_prefixes", None)
         append(site.files[0], "".join(lines[8000:8010]))
         assert site.sync() < 140_000
+        append(site.files[0].rename(site.logs / "messages.1"), lines[8010])
+        assert site.sync() < 140_000
+        site.files[0].rename(site.logs / "messages.2")
+        assert site.sync() == 0
     assert site.digests[min(before)] == before[min(before)]
     site.clear().write("messages.1.gz", "".join(lines)).sync()
     assert site.spool.files()[["records", "messages"]].values.tolist() == [[8020, 8020]]
@@ -154,6 +159,14 @@ def test_a_follower_gets_each_record_once(site, home):
     assert look() == [17, 18]
     assert look(timezone="Asia/Tokyo") == []
     assert len(Follower(home, 0).look([], Settings())) == 9
+
+
+def test_a_follower_lets_an_archive_be_while_it_is_written(site, home, caplog, monkeypatch):
+    monkeypatch.setattr(following, "PACKING_SECONDS", 3600)
+    packed = site.write("syslog.1", log(range(50))).logs / "syslog.1.gz"
+    packed.write_bytes(gzip.compress(log(range(50)).encode())[:-30])
+    assert numbers(Follower(home).look(site.files, Settings())) == list(range(50))
+    assert not caplog.text
 
 
 def test_a_refused_file_holds_up_no_other_and_is_named_once(site, home, caplog):

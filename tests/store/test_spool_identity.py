@@ -3,6 +3,7 @@
 import gzip
 import itertools
 import logging
+import tarfile
 from datetime import timedelta
 
 import duckdb
@@ -170,6 +171,17 @@ def test_files_that_overlap_count_each_record_once_in_any_order(tmp_path, files,
         assert sorted(zip(messages["file"], messages["line"], strict=True)) == stored
     assert main(["parse", str(site.logs)]) == 0
     assert len(capsys.readouterr().out.splitlines()) == 1 + len(expected)
+
+
+def test_the_members_of_an_archive_count_each_record_once(site):
+    site.write("kern.log", log([1, 3])).write("syslog", log(range(5)))
+    with tarfile.open(bundle := site.folder.parent / "logs.tar", "w") as archive:
+        archive.add(site.logs, "logs")
+    site.spool.sync([bundle], InputSettings())
+    counts = site.spool.files()[["lines", "records", "messages", "duplicates", "pruned"]]
+    assert counts.values.tolist() == [[7, 7, 5, 2, 0]]
+    site.sync()
+    assert site.numbers == list(range(5))
 
 
 def test_a_skipped_file_hands_back_what_it_shared(site):

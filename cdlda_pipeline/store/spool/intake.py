@@ -57,7 +57,7 @@ class Intake:
             return grown
         empty = replace(now, tally=Tally(), notes=(), opens=None, closes=None, segments=())
         arrivals = _Arrivals.of(self, entry.dated, "record" if is_alike else "line")
-        return self._add(replace(empty, given_up=0), reader, reader.read(self.progress), arrivals)
+        return self._add(empty, reader, reader.read(self.progress), arrivals)
 
     def _read_on(self, entry: Entry, reader: Reader) -> Entry | None:
         if not (mark := entry.bookmark) or not reader.is_lines:
@@ -77,7 +77,7 @@ class Intake:
     ) -> Entry:
         """One chunk is written while the next is parsed."""
         dealer, tally, notes = _Dealer(self.pieces, entry), entry.tally, dict.fromkeys(entry.notes)
-        opens, closes = entry.opens, entry.closes
+        opens, closes, given_up = entry.opens, entry.closes, 0
         with ThreadPoolExecutor(1) as thread:
             writing: Future[None] = thread.submit(lambda: None)
             for chunk in chunks:
@@ -87,6 +87,7 @@ class Intake:
                 messages = chunk.messages.append_column("record", pa.array(records))
                 messages = messages.append_column("arrival", arrivals.for_rows(messages))
                 tally = tally.plus(**_counts(chunk))
+                given_up += chunk.duplicates  # among the members of an archive
                 notes |= dict.fromkeys(chunk.notes)
                 writing.result()
                 writing = thread.submit(dealer.add, messages, chunk.rejects)
@@ -103,6 +104,7 @@ class Intake:
             closes=closes,
             segments=(*entry.segments, *dealer.finish(keep_open=bookmark is not None)),
             bookmark=bookmark,
+            given_up=given_up,
         )
 
     def _recall(self, segments: Sequence[Segment], sources: Collection[str]) -> pa.Table:
@@ -204,7 +206,7 @@ class _Dealer:
 
 def _counts(chunk: Chunk) -> dict[str, int]:
     lines = ("lines", "continuation_lines", "header_lines", "blank_lines")
-    rows = {"records": len(chunk.messages), "rejected": len(chunk.rejects)}
+    rows = {"records": len(chunk.messages) + chunk.duplicates, "rejected": len(chunk.rejects)}
     return rows | {name: getattr(chunk, name) for name in lines}
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import InputError
+from ...ingest import fingerprints
 from ...ingest.distinct import are_named_alike, find_holders
 from ...ingest.fingerprints import (
     Beginnings,
@@ -29,7 +30,7 @@ class Look:
 
     stat: tuple[int, ...]
     content: Fingerprint
-    grew_from: Sighting | None = None  # if it is large, and was only added to
+    grew_from: tuple[str, Sighting] | None = None  # if it is large, and was only added to
 
 
 @dataclass(frozen=True)
@@ -68,15 +69,39 @@ def _holder_beside(path: Path, content: Fingerprint, given: set[str]) -> list[Pa
     return [Path(each) for each in newest if still_holds(Path(each), content)][:1]
 
 
-def look_at(path: Path, known: Sighting | None) -> Look:
-    """Hash no more of a file than is needed to know it."""
-    stat = stat_of(path)  # first, so that what is appended from here on is noticed next time
-    if known and known.content:
-        if known.stat == stat:
+class Looker:
+    """Hashes no more of a file than is needed to know it."""
+
+    def __init__(self, sightings: Mapping[str, Sighting]) -> None:
+        self._sightings = sightings
+        # A small file is hashed anew: its inode may be that of a deleted one of like size and age.
+        self._large = {
+            seen.stat[-1]: file
+            for file, seen in sightings.items()
+            if seen.content and seen.content.size >= fingerprints.TRUSTED_BYTES
+        }
+
+    def look_at(self, path: Path) -> Look | None:
+        """None for a file that has just been rotated away."""
+        stat = stat_of(path)  # first, so that what is appended from here on is noticed next time
+        try:
+            return self._look_at(path, stat) if stat else None
+        except InputError:
+            if stat_of(path):
+                raise
+            return None
+
+    def _look_at(self, path: Path, stat: tuple[int, ...]) -> Look:
+        known = self._sightings.get(str(path))
+        if known and known.content and known.stat == stat:
             return Look(stat, known.content)
-        if known.may_have_grown_to(stat) and (grown := grown_fingerprint(path, known.content)):
-            return Look(stat, grown, known)
-    return Look(stat, take_fingerprint(path))
+        known = self._sightings.get(file := self._large.get(stat[-1], ""))
+        if known and known.content and known.may_have_grown_to(stat):
+            if file != str(path) and known.stat[:2] == stat[:2]:  # only renamed
+                return Look(stat, known.content)
+            if grown := grown_fingerprint(path, known.content):
+                return Look(stat, grown, (file, known))
+        return Look(stat, take_fingerprint(path))
 
 
 def match(
@@ -113,9 +138,9 @@ def match(
     holders = find_holders(compared, settings, current) | {path: path for path in growing}
 
     matched = {}
-    for path, seen in growing.items():
+    for path, (file, seen) in growing.items():
         own = entries.get(seen.file_id or -1)
-        if own and (own.file, own.content) == (str(path), seen.content):
+        if own and (own.file, own.content) == (file, seen.content):
             matched[path] = own
     taken = {entry.file_id for entry in matched.values()}
     free = [entry for entry in alike if entry.file_id not in taken]

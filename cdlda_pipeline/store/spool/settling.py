@@ -90,8 +90,9 @@ def records_lacking(held: Entry, other: Entry, pieces: Pieces) -> int:
 
 
 def _log(entry: Entry, key: Key, pieces: Pieces) -> Log:
-    def load(segment: Segment, columns: list[str], span: Span) -> pa.Table:
-        return pieces.read(segment.parts, columns, "timestamp", span)
+    def load(segment: Segment, columns: list[str], span: Span) -> Iterator[pa.Table]:
+        for part in segment.parts:
+            yield from pieces.groups(part, columns, "timestamp", span)
 
     segments = entry.by_key.get(key, ())
     stretches = [Stretch(each.span, each.sources, partial(load, each)) for each in segments]

@@ -21,7 +21,7 @@ from .index import Entry, Index, Sighting, stat_of
 from .intake import Intake, is_read_with, reader_version, spelled
 from .joining import joined
 from .lost import LostStates, correct_stale_entries
-from .matching import Look, look_at, match, seen_at, settings_of
+from .matching import Look, Looker, match, seen_at, settings_of
 from .pieces import Pieces
 from .settling import changed_spans, settle
 
@@ -124,16 +124,8 @@ class Sync:
         return True
 
     def _look(self, paths: list[Path]) -> dict[Path, Look]:
-        def look(path: Path) -> Look | None:
-            try:
-                return look_at(path, self._known.get(str(path)))
-            except InputError:
-                if stat_of(path):
-                    raise
-                return None  # rotated away just now
-
-        looks = zip(paths, on_all_cores(look, paths), strict=True)
-        return {path: look for path, look in looks if look and look.stat}
+        looks = zip(paths, on_all_cores(Looker(self._known).look_at, paths), strict=True)
+        return {path: look for path, look in looks if look}
 
     def _read_all(self, looks: dict[Path, Look], ids: dict[Path, int]) -> list[int]:
         """Give the entries that were read, and add each file's to `ids`."""
@@ -184,7 +176,7 @@ class Sync:
         ids = (id_for(look.content.digest, source_of(path), n) for n in count())
         file_id = next(each for each in ids if self._id_owners.setdefault(each, path) == path)
         entry = Entry(file_id, str(path), (str(path),), look.content)
-        known = self._known.get(str(path))
+        known = look.grew_from[1] if look.grew_from else self._known.get(str(path))
         earlier = self._before.get(known.file_id or -1) if known else None
         if earlier and look.grew_from:  # a copy, which goes its own way from here
             entry = replace(entry, names=earlier.names, year=earlier.year, file="")
