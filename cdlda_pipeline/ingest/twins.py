@@ -28,6 +28,7 @@ TWIN = np.dtype(
         ("moment", "i8"),
         ("key", "u8"),  # the same for rows that differ at most in their place
         ("twin", "i4"),  # the same for the rows that are one record
+        ("alarms", "i4"),  # an alarm's count, which rises while it stands
         ("is_surplus", "?"),  # all of those but one
         ("is_standing", "?"),  # it has no clear time
         ("is_syslog", "?"),
@@ -106,7 +107,7 @@ def sources_of(messages: pa.Table) -> tuple[str, ...] | None:
 def find_twins(logs: Sequence[Log], span: Span = ALWAYS) -> np.ndarray:
     """The rows in the span that are in several logs, or are repeats of such, as `TWIN`s.
 
-    The first log keeps a record, unless only a later one has its clear time.
+    The first log keeps a record, unless another has more of an alarm: its end, or a higher count.
     """
     rivals = list(_rivals(logs, span))
     slots = on_all_cores(_Rival.slots, rivals) if rivals else []
@@ -119,7 +120,7 @@ def find_twins(logs: Sequence[Log], span: Span = ALWAYS) -> np.ndarray:
     seams = _seams(logs)
     cuts = [cut for _, _, cut in seams]
     rows = np.concatenate(on_all_cores(lambda rival: rival.rows(contested, cuts), wanted))
-    rows = rows.take(np.lexsort([rows["record"], rows["log"], rows["is_standing"]]))
+    rows = rows.take(np.lexsort([rows["record"], rows["log"], -rows["alarms"], rows["is_standing"]]))
     nth = _count_repeats(rows["key"] * _MIX + rows["log"].astype(np.uint64))
     for seam in seams:
         _number_on(rows, nth, *seam)
@@ -163,9 +164,10 @@ class _Rival:
             keys = keys * _MIX + _hashes(table[column])
         rows = np.zeros(len(table), TWIN)
         rows["log"], rows["stretch"], rows["record"] = self.log, self.place, table["record"]
-        rows["key"] = keys * _MIX + table["count"].to_numpy().astype(np.uint64)
         rows["moment"], rows["is_standing"] = moments(table), table["cleared"].is_null()
-        rows["is_syslog"] = pc.equal(table["kind"], "syslog")
+        rows["is_syslog"], counts = pc.equal(table["kind"], "syslog"), table["count"].to_numpy()
+        rows["alarms"] = counts * ~rows["is_syslog"]
+        rows["key"] = keys * _MIX + (counts * rows["is_syslog"]).astype(np.uint64)
         return rows
 
     def _load(self, columns: list[str]) -> Iterator[pa.Table]:

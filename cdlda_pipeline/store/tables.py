@@ -10,7 +10,7 @@ from .folder import Home
 
 # Stored tables keep the order that they were written in. Views have none of their own.
 _QUERIES = {
-    "messages": 'from messages order by "timestamp", file, line',
+    "messages": 'from messages order by "timestamp", file, line, text',
     "rejects": "from rejects order by file, line",
     "files": "select * exclude (file_id) from files",  # it depends on the order of arrival
 }

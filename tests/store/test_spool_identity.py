@@ -127,6 +127,12 @@ def test_a_new_zone_does_not_double_what_a_lost_file_held_too(site, is_read_betw
     assert site.numbers == list(range(90))
 
 
+def test_an_alarm_that_stands_has_the_count_of_its_last_export(site):
+    for name, count in (("b.csv", 3), ("c.csv", 5), ("a.csv", 4)):
+        site.write(name, f"time,device,alarm,count\n2024-03-01 10:00:00,ne1,LOS,{count}\n").sync()
+    assert site.messages["count"].tolist() == [5]
+
+
 def test_an_export_brings_no_pruned_day_back(site):
     site.write("active.csv", export(range(60))).sync()
     site.spool.prune(DAY_2)
