@@ -37,7 +37,8 @@ TWIN = np.dtype(
     align=True,
 )
 
-_WORDS = ("kind", "text", "program", "object")
+BARE_WORDS = ("kind", "text")
+_WORDS = (*BARE_WORDS, "program", "object")
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -104,7 +105,9 @@ def sources_of(messages: pa.Table) -> tuple[str, ...] | None:
     return tuple(sorted(sources.to_pylist()))
 
 
-def find_twins(logs: Sequence[Log], span: Span = ALWAYS) -> np.ndarray:
+def find_twins(
+    logs: Sequence[Log], span: Span = ALWAYS, words: Sequence[str] = _WORDS
+) -> np.ndarray:
     """The rows in the span that are in several logs, or are repeats of such, as `TWIN`s.
 
     The first log keeps a record, unless another has more of an alarm: its end, or a higher count.
@@ -119,8 +122,9 @@ def find_twins(logs: Sequence[Log], span: Span = ALWAYS) -> np.ndarray:
         return np.empty(0, TWIN)
     seams = _seams(logs)
     cuts = [cut for _, _, cut in seams]
-    rows = np.concatenate(on_all_cores(lambda rival: rival.rows(contested, cuts), wanted))
-    rows = rows.take(np.lexsort([rows["record"], rows["log"], -rows["alarms"], rows["is_standing"]]))
+    rows = np.concatenate(on_all_cores(lambda rival: rival.rows(contested, cuts, words), wanted))
+    ranks = [rows["record"], rows["log"], -rows["alarms"], rows["is_standing"]]
+    rows = rows.take(np.lexsort(ranks))
     nth = _count_repeats(rows["key"] * _MIX + rows["log"].astype(np.uint64))
     for seam in seams:
         _number_on(rows, nth, *seam)
@@ -151,16 +155,18 @@ class _Rival:
         parts = map(_slots, self._load(["timestamp", "source"]))
         return _distinct(np.concatenate([np.empty(0, np.uint64), *parts]))
 
-    def rows(self, slots: np.ndarray, cuts: list[int]) -> np.ndarray:
+    def rows(self, slots: np.ndarray, cuts: list[int], words: Sequence[str]) -> np.ndarray:
         """Its records in these slots, and at these moments."""
-        tables = self._load(["timestamp", "source", "record", "count", "cleared", *_WORDS])
-        return np.concatenate([self._rows_of(table, slots, cuts) for table in tables])
+        tables = self._load(["timestamp", "source", "record", "count", "cleared", *words])
+        return np.concatenate([self._rows_of(table, slots, cuts, words) for table in tables])
 
-    def _rows_of(self, table: pa.Table, slots: np.ndarray, cuts: list[int]) -> np.ndarray:
+    def _rows_of(
+        self, table: pa.Table, slots: np.ndarray, cuts: list[int], words: Sequence[str]
+    ) -> np.ndarray:
         keys = _slots(table)
         is_wanted = _among(keys, slots) | np.isin(moments(table), cuts)
         table, keys = table.filter(is_wanted), keys[is_wanted]
-        for column in _WORDS:
+        for column in words:
             keys = keys * _MIX + _hashes(table[column])
         rows = np.zeros(len(table), TWIN)
         rows["log"], rows["stretch"], rows["record"] = self.log, self.place, table["record"]

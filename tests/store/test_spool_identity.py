@@ -127,6 +127,13 @@ def test_a_new_zone_does_not_double_what_a_lost_file_held_too(site, is_read_betw
     assert site.numbers == list(range(90))
 
 
+@pytest.mark.parametrize("line_end", ["\n", ""])
+def test_a_shorter_export_with_one_new_row_is_no_earlier_state(site, line_end):
+    site.write("active.csv", export(range(50))).sync()
+    site.write("active.csv", export([*range(10), 50]).rstrip() + line_end).sync()
+    assert site.numbers == list(range(51))
+
+
 def test_an_alarm_that_stands_has_the_count_of_its_last_export(site):
     for name, count in (("b.csv", 3), ("c.csv", 5), ("a.csv", 4)):
         site.write(name, f"time,device,alarm,count\n2024-03-01 10:00:00,ne1,LOS,{count}\n").sync()

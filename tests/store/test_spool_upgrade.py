@@ -26,7 +26,8 @@ spool = Spool(Path(sys.argv[1], "spool"))
 spool.sync(sorted(Path(sys.argv[1], "logs").iterdir()), InputSettings())
 spool.prune(date(2024, 3, 2))
 """
-NUMBERS = [*range(10, 25), 30, 31, 50]
+NUMBERS = [*range(10, 25), 30, 31, 50, 60]
+EXPORT = "time,device,object,alarm\n2024-03-05 10:00:00,ne1,1/1/7,fault 60\n"
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +42,7 @@ def written(tmp_path_factory):
     subprocess.run(["tar", "x"], input=packed.stdout, cwd=code, check=True)
     site = Site(folder).write("syslog", "what is this\n" + log(range(25)))
     site.write("kern.log", log([12, 13, 22])).write("framed", log([30, 31]).replace("\n", "\0"))
+    site.write("active.csv", EXPORT)
     site.write("yearless", "Mar  9 10:00:00 r1 app: event 50\n")
     os.utime(site.logs / "yearless", (datetime(2024, 6, 1).timestamp(),) * 2)
     subprocess.run([sys.executable, "-c", FILL, folder], cwd=code, check=True)
@@ -66,7 +68,7 @@ def test_it_needs_no_log_and_may_run_twice(site):
     assert site.messages[["object", "cleared"]].isna().all(axis=None)
     assert not site.messages.duplicated(["file_id", "record"]).any()
     totals = site.spool.files()[["records", "messages", "pruned", "duplicates", "rejected"]].sum()
-    assert totals.tolist() == [31, 18, 10, 3, 1]
+    assert totals.tolist() == [32, 19, 10, 3, 1]
     assert [len(pq.read_table(path)) for path in site.spool.reject_paths()] == [1]
 
 
@@ -76,6 +78,15 @@ def test_files_that_are_read_again_keep_their_year_and_what_was_pruned(site):
     assert site.numbers == sorted([*NUMBERS, 25])
     assert set(site.messages["timestamp"].dt.year) == {2024}
     assert site.spool.since(1)[0]["text"].to_pylist() == ["app: event 25"]
+
+
+def test_a_standing_alarm_that_now_gets_its_object_stands_once(site):
+    upgrade_spool(site.folder)
+    site.write(
+        "active.csv", EXPORT.replace("\n", "\n2024-03-06 10:00:00,ne2,,fault 61\n", 1)
+    ).sync()
+    assert site.numbers == [*NUMBERS, 61]
+    assert site.messages["object"].dropna().tolist() == ["1/1/7"]
 
 
 def test_a_piece_that_is_lost_is_named(site):

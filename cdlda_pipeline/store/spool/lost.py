@@ -22,7 +22,7 @@ from ...settings.input import InputSettings
 from .index import Entry
 from .intake import Intake, reader_version, spelled
 from .matching import settings_of
-from .settling import Entries, give_up_outdated, records_lacking
+from .settling import Entries, give_up_outdated, holds_all, without_poorer_twins
 
 
 class LostStates:
@@ -37,11 +37,7 @@ class LostStates:
             is_other_device = NAMELESS in held.notes and not are_named_alike(path, Path(held.file))
             if not is_other_device and content.may_begin(held.content):
                 trial = _trial(self._intake, held, path, content)
-                if (
-                    trial
-                    and trial.tally.records
-                    and not records_lacking(held, trial, self._intake.pieces)
-                ):
+                if trial and trial.tally.records and holds_all(held, trial, self._intake.pieces):
                     return held
         return None
 
@@ -62,12 +58,12 @@ def correct_stale_entries(
     settings: InputSettings,
 ) -> None:
     """Entries that are not read again must keep no older reading of the records just `read`."""
-    stale = (
-        [e for e in entries.values() if e.is_gone or e.reader != reader_version()] if read else []
-    )
-    by_settings = defaultdict(list)
+    stale = [e for e in entries.values() if e.is_gone or e.reader != reader_version()]
+    by_settings, by_older_code = defaultdict(list), defaultdict(list)
     for entry in stale:
         by_settings[entry.settings].append(entry)
+        for key in entry.by_key if entry.reader != reader_version() else ():
+            by_older_code[key].append(entry.file_id)
 
     def is_in_doubt(entry: Entry, new: Entry) -> bool:
         was_here = entry.file == new.file and not before[entry.file_id].is_gone
@@ -87,6 +83,8 @@ def correct_stale_entries(
                 readings += filter(None, [_trial(intake, like, Path(new.file), new.content)])
         for reading in readings:
             give_up_outdated(entries, [e.file_id for e in stale], reading, new, intake.pieces)
+        for file_id in {n for key in new.by_key for n in by_older_code[key]}:
+            entries[file_id] = without_poorer_twins(entries[file_id], new, intake.pieces)
 
 
 def _trial(intake: Intake, like: Entry, path: Path, content: Fingerprint) -> Entry | None:

@@ -12,8 +12,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from ...ingest.twins import ALWAYS, Log, Span, Stretch, by_stretch, find_twins, moments, precedence
+from ...ingest.twins import (
+    ALWAYS,
+    BARE_WORDS,
+    Log,
+    Span,
+    Stretch,
+    by_stretch,
+    find_twins,
+    moments,
+    precedence,
+)
 from ...settings.input import unrotated
 from .index import Entry, Key, Segment
 from .pieces import UNFINISHED, Pieces, SegmentWriter
@@ -35,10 +46,9 @@ def changed_spans(before: Mapping[int, Entry], after: Mapping[int, Entry]) -> di
     spans: dict[Key, Span] = {}
     for file_id, new in after.items():
         if (old := before.get(file_id)) is not new:
-            same = old.dated if old and unrotated(old.file) == unrotated(new.file) else []
-            for segment in {*new.dated, *(old.dated if old else ())} - {*same}.intersection(
-                new.dated
-            ):
+            was, now = set(old.dated if old else ()), set(new.dated)
+            is_renamed = old and unrotated(old.file) != unrotated(new.file)
+            for segment in was | now if is_renamed else was ^ now:
                 known = spans.get(segment.key, segment.span)
                 spans[segment.key] = Span.around([known, segment.span])
     return spans
@@ -66,27 +76,56 @@ def give_up_outdated(
         in_old, in_new = (
             np.isin(twins["twin"], twins["twin"][twins["log"] == len(holders) + n]) for n in (0, 1)
         )
-        outdated = twins[in_old & ~in_new & (twins["log"] < len(holders))]
-        for (log, place), rows in by_stretch(outdated).items():
-            entry, segment = entries[holders[log].file_id], holders[log].by_key[key][place]
-            verdicts = np.zeros(len(rows), _VERDICT)
-            verdicts["record"], verdicts["fate"] = rows["record"], _Fate.GIVEN_UP
-            changes = {segment: _rewritten(segment, verdicts, pieces)}
-            entries[entry.file_id] = _with_segments(entry, changes)
+        outdated = twins[in_old & ~in_new]
+        for log, entry in enumerate(holders):
+            entries[entry.file_id] = _without(entry, key, outdated[outdated["log"] == log], pieces)
 
 
-def records_lacking(held: Entry, other: Entry, pieces: Pieces) -> int:
-    """How many of the other's records, but for an unfinished last one, `held` does not have."""
-    lacking = 0
+def without_poorer_twins(old: Entry, new: Entry, pieces: Pieces) -> Entry:
+    """An older release may have found no program or object in records that `new` holds too."""
+    for key in [key for key in old.by_key if key[1] and key in new.by_key]:
+        logs = [_log(old, key, pieces), _log(new, key, pieces)]
+        if len(loose := _shared(find_twins(logs, words=BARE_WORDS))):
+            exact = _shared(find_twins(logs))
+            old = _without(old, key, loose[~np.isin(loose["record"], exact["record"])], pieces)
+    return old
+
+
+def holds_all(held: Entry, other: Entry, pieces: Pieces) -> bool:
+    """Whether it has each of the other's records. An unfinished last one may only begin its own."""
+    last = other.tally.records - 1
     for key in (key for key in other.by_key if key[1]):
-        twins = find_twins([_log(held, key, pieces), _log(other, key, pieces)])
-        is_held = np.isin(twins["twin"], twins["twin"][twins["log"] == 0])
-        shared = twins["record"][is_held & (twins["log"] == 1)]
-        parts = [part for segment in other.by_key[key] for part in segment.parts]
-        records = pieces.read(parts, ["record"])["record"].to_numpy()
-        is_cut = other.content.ends_in_mid_line & (records == other.tally.records - 1)
-        lacking += int((~np.isin(records, shared) & ~is_cut).sum())
-    return lacking
+        shared = _shared(find_twins([_log(other, key, pieces), _log(held, key, pieces)]))
+        lacking = sum(segment.rows for segment in other.by_key[key]) - len(shared)
+        if other.content.ends_in_mid_line and last not in shared["record"]:
+            cut, whole = (_words(entry, key, last, pieces) for entry in (other, held))
+            lacking -= bool(cut and whole and all(map(str.startswith, whole, cut)))
+        if lacking:
+            return False
+    return True
+
+
+def _words(entry: Entry, key: Key, record: int, pieces: Pieces) -> list[str]:
+    """A record's time, source and text, if the entry has it on this day."""
+    parts = [part for segment in entry.by_key.get(key, ()) for part in segment.parts]
+    columns = ["timestamp", "source", "text"]
+    rows = pieces.read(parts, [*columns, "record"], "record", Span(record, record))
+    found = rows.filter(pc.field("record") == record).select(columns).to_pylist()
+    return [str(value) for row in found for value in row.values()]
+
+
+def _shared(twins: np.ndarray) -> np.ndarray:
+    """Those of the first of two logs that the second has too."""
+    return twins[(twins["log"] == 0) & np.isin(twins["twin"], twins["twin"][twins["log"] == 1])]
+
+
+def _without(entry: Entry, key: Key, twins: np.ndarray, pieces: Pieces) -> Entry:
+    changes = {}
+    for (_, place), rows in by_stretch(twins).items():
+        segment, verdicts = entry.by_key[key][place], np.zeros(len(rows), _VERDICT)
+        verdicts["record"], verdicts["fate"] = rows["record"], _Fate.GIVEN_UP
+        changes[segment] = _rewritten(segment, verdicts, pieces)
+    return _with_segments(entry, changes)
 
 
 def _log(entry: Entry, key: Key, pieces: Pieces) -> Log:
@@ -108,18 +147,16 @@ def _settle_day(holders: list[Entry], key: Key, span: Span, pieces: Pieces) -> I
     for at in rows:
         np.minimum.at(earliest, rows[at]["twin"], arrivals[at])
     for log, entry in enumerate(holders):
-        shown_keys = (
-            twins["key"][(twins["log"] == log) & ~twins["is_surplus"]] if entry.is_gone else None
-        )
+        own_rows = twins[twins["log"] == log] if entry.is_gone else twins[:0]
+        shown_keys = own_rows["key"][~own_rows["is_surplus"]]
         changes = {}
         for place, segment in enumerate(entry.by_key[key]):
             own = rows.get((log, place), twins[:0])
             if len(own) or (segment.hidden and segment.span.meets(span)):
-                wanted = _verdicts(own, shown_keys)
-                is_early = ~own["is_surplus"] & (
-                    earliest[own["twin"]] < arrivals.get((log, place), 0)
-                )
-                wanted["arrival"][is_early] = earliest[own["twin"][is_early]]
+                wanted = _verdicts(own, shown_keys if entry.is_gone else None)
+                first = earliest[own["twin"]]
+                is_late = ~own["is_surplus"] & (first < arrivals.get((log, place), 0))
+                wanted["arrival"][is_late] = first[is_late]
                 changes[segment] = _settled(segment, span, wanted, pieces)
         yield _with_segments(entry, changes)
 
@@ -128,7 +165,8 @@ def _arrivals(segment: Segment, twins: np.ndarray, pieces: Pieces) -> np.ndarray
     """When each of these rows came."""
     span = Span(int(twins["record"][0]), int(twins["record"][-1]))
     rows = pieces.read(segment.parts, ["record", "arrival"], "record", span)
-    arrivals = rows["arrival"].to_numpy()[_places(twins["record"], rows["record"].to_numpy())]
+    places = pd.Index(rows["record"].to_numpy()).get_indexer(twins["record"])
+    arrivals = rows["arrival"].to_numpy()[places]
     return np.where(arrivals == UNFINISHED, _NEVER, arrivals)
 
 
@@ -177,10 +215,6 @@ def _hidden_records(segment: Segment, pieces: Pieces, span: Span = ALWAYS) -> np
     rows = pieces.read([segment.hidden], ["timestamp", "record"], "timestamp", span)
     times = moments(rows)
     return rows["record"].to_numpy()[(times >= span.first) & (times <= span.last)]
-
-
-def _places(values: np.ndarray, among: np.ndarray) -> np.ndarray:
-    return pd.Index(among).get_indexer(values)
 
 
 def _with_segments(entry: Entry, changes: Mapping[Segment, list[Segment]]) -> Entry:
