@@ -52,6 +52,20 @@ def _what(rows: pd.DataFrame) -> str:
     return str(what)
 
 
+def lasting(seconds: float) -> str:
+    """A length of time in its largest fitting unit, such as "3 min"."""
+    for unit, length in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.0f} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def phrase(template: str, named: str = "") -> str:
+    """A template cut down to a few words, with the object that it is about."""
+    text = _phrase(template)
+    return f"{text} ({named})" if named and named not in text else text
+
+
 def _phrase(template: str) -> str:
     if not any(character.isalpha() for character in template):
         return template[:_WIDTH] if "<*>" in template else f"alarm {template[:_WIDTH]}"

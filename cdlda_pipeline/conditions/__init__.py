@@ -1,0 +1,1 @@
+"""Lines become objects, their bad states, and the links between devices."""

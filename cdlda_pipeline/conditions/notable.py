@@ -1,0 +1,56 @@
+"""Which of a day's message types are worth a look at their lines.
+
+This is what keeps the cost of all later steps in step with the trouble, and not with the volume.
+It depends on one day's counts alone.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..counts import Counts
+from .spans import DAY
+from .states import read_state
+
+# A type that is heard in a quarter of a day's minutes, or this often, is left to the counts.
+_STEADY_SHARE = 0.25
+_FLOOD_MESSAGES = 5_000
+# So is a shape that some source logs in half of the minutes, unless it tells a state and comes
+# with another shape this often, as a link's failure does with that of its protocol.
+_EVERYWHERE_SHARE = 0.5
+_COMPANY_SHARE = 0.3
+_COMPANY_LIFT = 10.0  # times what chance would give
+
+
+def notable_types(counts: Counts) -> np.ndarray:
+    """A bool for each type of one day's counts, whose `template` is its shape."""
+    matrix, buckets = counts.matrix, max(DAY / counts.bucket_seconds, 24)
+    heard = np.bincount(matrix.indices, minlength=matrix.shape[1])
+    rare = (heard <= _STEADY_SHARE * buckets) & (counts.per_type <= _FLOOD_MESSAGES)
+    shape, shapes = pd.factorize(counts.types["template"])
+    if np.bincount(shape, heard).max(initial=0) <= _EVERYWHERE_SHARE * buckets:
+        return rare
+    cells = matrix.tocoo()
+    present = np.zeros((counts.n_buckets, len(shapes)), bool)
+    present[cells.row, shape[cells.col]] = True
+    everywhere = present.sum(axis=0) > _EVERYWHERE_SHARE * buckets
+    telling = np.array(
+        [not busy or bool(read_state(text).state) for text, busy in zip(shapes, everywhere, strict=True)]
+    )
+    rare &= telling[shape]
+    kept = rare[cells.col]
+    source = pd.factorize(counts.types["source"])[0]
+    moment = cells.row[kept].astype(np.int64) * (source.max() + 1) + source[cells.col[kept]]
+    chance = np.bincount(shape, heard * rare) / np.maximum(np.bincount(shape, rare), 1) / buckets
+    return rare & (~everywhere | _in_company(moment, shape[cells.col[kept]], chance))[shape]
+
+
+def _in_company(moment: np.ndarray, shape: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """Whether each shape mostly comes with one other, on its source and in its bucket."""
+    rows, distinct = pd.factorize(moment)
+    logged = sparse.csr_array((np.ones(len(rows)), (rows, shape)), (len(distinct), len(chance)))
+    together = (logged.T @ logged).tocoo()
+    share = together.data / together.diagonal()[together.row]
+    company = (share > _COMPANY_SHARE) & (share > _COMPANY_LIFT * chance[together.col])
+    company &= (together.row != together.col) & (together.data > 1 / _COMPANY_SHARE)
+    return np.bincount(together.row[company], minlength=len(chance)) > 0

@@ -1,0 +1,1 @@
+"""Conditions and the lines around them become local episodes, each one fault in one place."""

@@ -1,0 +1,245 @@
+"""Conditions that have one cause are put together: a link's two ends, a device's links, flaps."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from ...conditions.spans import INSTANT, MOMENT, REACH
+
+# A device that is alive reports all the links that one cause broke within this time.
+_AT_ONCE_SECONDS = 10.0
+# An object that fails again within this share of its usual time between faults is flapping.
+_FLAP_SHARE = 0.05
+_FLAP_SECONDS = (120.0, 900.0)  # the least and the most that this may come to
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """A condition, or a run of troubled lines on one source. `end` is infinite while it is open.
+
+    `peer` is the device at the far end. A trouble is `loose` if it has a far end that is unknown.
+    """
+
+    number: int
+    source: str
+    object: str
+    template: str
+    start: float
+    end: float
+    peer: str = ""
+    loose: bool = False
+
+    @property
+    def place(self) -> tuple[str, ...]:
+        """The link, by its two ends; or else the object."""
+        return tuple(sorted((self.source, self.peer))) if self.peer else (self.source, "", self.object)
+
+
+@dataclass(eq=False)
+class Outage:
+    """Troubles with one cause. `centre` is the device that all its links touch, if it has several."""
+
+    troubles: list[Trouble]
+    centre: str = ""
+    storm: bool = False
+    start: float = field(init=False)
+    end: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.start = min(each.start for each in self.troubles)
+        self.end = max(each.end for each in self.troubles)
+
+    @property
+    def sources(self) -> set[str]:
+        """The devices that report it."""
+        return {each.source for each in self.troubles}
+
+    @property
+    def devices(self) -> set[str]:
+        """Those, and the ones that they report on."""
+        return self.sources | {each.peer for each in self.troubles if each.peer}
+
+    @property
+    def last_heard(self) -> float:
+        """The latest raise or clear."""
+        return max(each.start if math.isinf(each.end) else each.end for each in self.troubles)
+
+    def take(self, other: "Outage") -> None:
+        """Make the other's troubles its own."""
+        self.troubles += other.troubles
+        self.start, self.end = min(self.start, other.start), max(self.end, other.end)
+        self.centre, self.storm = self.centre or other.centre, self.storm or other.storm
+
+
+def find_outages(troubles: Sequence[Trouble], neighbours: set[tuple[str, str]]) -> list[Outage]:
+    """In order of time. `neighbours` holds each linked pair of sources, sorted."""
+    ordered = sorted(troubles, key=lambda each: (each.start, each.number))
+    outages = _around_devices(_broken_links(each for each in ordered if each.peer))
+    outages = _with_the_rest(outages, [each for each in ordered if not each.peer])
+    return _without_flaps(_at_one_instant(in_order(outages), neighbours), _flap_seconds(ordered))
+
+
+def in_order(outages: Iterable[Outage]) -> list[Outage]:
+    """By their start, and the same however they were found."""
+    return sorted(outages, key=lambda each: (each.start, min(t.number for t in each.troubles)))
+
+
+def _broken_links(troubles: Iterable[Trouble]) -> list[Outage]:
+    """Both ends of a link and all its layers, though their timers differ."""
+    links, latest = [], dict[tuple[str, ...], Outage]()
+    for trouble in troubles:
+        link = latest.get(trouble.place)
+        if link and trouble.start <= min(link.end + INSTANT, link.troubles[-1].start + REACH):
+            link.take(Outage([trouble]))
+        else:
+            latest[trouble.place] = Outage([trouble])
+            links.append(latest[trouble.place])
+    return links
+
+
+def _around_devices(links: list[Outage]) -> list[Outage]:
+    """The device that explains most links takes them first, so a bystander joins no two faults."""
+    touching = defaultdict(list)
+    for link in links:
+        for device in link.troubles[0].place:
+            touching[device].append(link)
+    taken: set[Outage] = set()
+    stars: list[Outage] = []
+    queue: list[tuple] = []
+
+    def offer(device: str, around: list[Outage]) -> None:
+        for wave in _waves(device, around):
+            if (peers := len({link.troubles[0].place for link in wave})) > 1:
+                told = sum(_tells(device, link) for link in wave)
+                heappush(queue, (-peers, told, wave[0].start, device, id(wave), wave))
+
+    heapify(queue)
+    for device, around in touching.items():
+        offer(device, around)
+    while queue:
+        *_, device, _, wave = heappop(queue)
+        if taken.isdisjoint(wave):
+            taken.update(wave)
+            stars.append(Outage([each for link in wave for each in link.troubles], device))
+        else:
+            offer(device, [link for link in wave if link not in taken])
+    return stars + [link for link in links if link not in taken]
+
+
+def _tells(device: str, link: Outage) -> bool:
+    return any(t.source == device and t.start <= link.start + MOMENT for t in link.troubles)
+
+
+def _waves(device: str, links: list[Outage]) -> Iterator[list[Outage]]:
+    """The links of a device that failed together. A dead one's fail as their timers run out."""
+    wave: list[Outage] = []
+    for link in links:
+        if wave:
+            still_down = {each.troubles[0].place for each in wave if each.end > link.start}
+            unheard = not _tells(device, link) and not _tells(device, wave[-1])
+            slow = len(still_down) > 1 or (still_down and unheard)
+            if link.start - wave[-1].start > (REACH if slow else _AT_ONCE_SECONDS):
+                yield wave
+                wave = []
+        wave.append(link)
+    if wave:
+        yield wave
+
+
+def _with_the_rest(outages: list[Outage], troubles: list[Trouble]) -> list[Outage]:
+    """A trouble with no far end joins what began on its device at that moment."""
+    raises: dict[str, list[tuple[float, Outage]]] = defaultdict(list)
+    for outage in outages:
+        for each in outage.troubles:
+            raises[each.source].append((each.start, outage))
+            raises[each.peer].append((each.start, outage))
+    for listed in raises.values():
+        listed.sort(key=lambda pair: pair[0])
+    times = {device: np.array([pair[0] for pair in listed]) for device, listed in raises.items()}
+    alone, latest = [], dict[str, Outage]()
+    for trouble in troubles:
+        source, near = trouble.source, []
+        if source in times:
+            first, end = times[source].searchsorted([trouble.start - MOMENT, trouble.start + MOMENT])
+            near = raises[source][first:end]
+        if near:
+            nearest = min(near, key=lambda pair: (pair[1].centre != source, abs(pair[0] - trouble.start)))
+            nearest[1].take(Outage([trouble]))
+        elif source in latest and trouble.start - latest[source].troubles[-1].start <= MOMENT:
+            latest[source].take(Outage([trouble]))
+        else:
+            latest[source] = Outage([trouble])
+            alone.append(latest[source])
+    return outages + alone
+
+
+def _at_one_instant(outages: list[Outage], neighbours: set[tuple[str, str]]) -> list[Outage]:
+    """Timing joins neighbours, and the ends of links whose far end is not known."""
+    joined: list[Outage] = []
+    recent: list[tuple[float, Outage]] = []
+    for outage in outages:
+        recent = [(start, other) for start, other in recent if outage.start - start <= INSTANT]
+        host = next((other for _, other in recent if _belong(outage, other, neighbours)), None)
+        if host:
+            host.take(outage)
+        else:
+            joined.append(outage)
+        recent = [*(pair for pair in recent if pair[1] is not host), (outage.start, host or outage)]
+    return joined
+
+
+def _belong(one: Outage, other: Outage, neighbours: set[tuple[str, str]]) -> bool:
+    linked = [any(each.peer for each in outage.troubles) for outage in (one, other)]
+    if all(linked):
+        return False
+    ends = [has or any(t.loose for t in o.troubles) for o, has in zip((one, other), linked, strict=True)]
+    if all(ends):
+        return True
+    theirs = other.sources
+    return any((min(a, b), max(a, b)) in neighbours for a in one.sources for b in theirs)
+
+
+def _flap_seconds(troubles: Sequence[Trouble]) -> float:
+    if not troubles:
+        return _FLAP_SECONDS[0]
+    failures = Counter(place for place, _ in {(t.place, t.start // REACH) for t in troubles})
+    between = (troubles[-1].start - troubles[0].start) * len(failures) / failures.total()
+    return float(np.clip(_FLAP_SHARE * between, *_FLAP_SECONDS))
+
+
+def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
+    """What fails again soon, or hangs on a device that is still down, is the same outage."""
+    kept: list[Outage] = []
+    latest: dict[tuple[str, ...], tuple[Outage, float]] = {}
+    centres: dict[str, Outage] = {}
+    for outage in outages:
+        places = {each.place for each in outage.troubles}
+        again = Counter(latest[p][0] for p in places if p in latest and outage.start <= latest[p][1] + gap)
+        host = next((other for other, count in again.items() if 2 * count > len(places)), None)
+        if host is None:
+            common = set.intersection(*({each.source, each.peer} for each in outage.troubles))
+            down = (centres[device] for device in sorted(common) if device in centres)
+            host = next((each for each in down if _is_down(each, outage.start)), None)
+        if host:
+            host.take(outage)
+        else:
+            kept.append(outage)
+        if outage.centre:
+            centres[outage.centre] = host or outage
+        for each in outage.troubles:
+            heard = each.start if math.isinf(each.end) else each.end
+            before = latest.get(each.place, (None, 0.0))
+            until = max(heard, before[1]) if before[0] is (host or outage) else heard
+            latest[each.place] = host or outage, until
+    return kept
+
+
+def _is_down(outage: Outage, second: float) -> bool:
+    """Whether most links of its centre are still down. One that never returns proves nothing."""
+    links = {each.place for each in outage.troubles if each.peer}
+    down = {each.place for each in outage.troubles if each.peer and second < each.end < math.inf}
+    return 2 * len(down) > len(links)
