@@ -1,0 +1,168 @@
+"""The result tables: each occurrence with its root and its family, and the events that they form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..counts import Counts
+from .assembly import NONE, Assembly
+from .clock import follows_clock
+from .findings import Findings
+from .labels import label_event, label_family
+from .silence import SILENCE
+
+_ROLES = ("incident", "routine", "background")
+_LEAST_RUNS = 5  # for a fault with a recovery to be taken for a job
+TYPE = ["source", "template"]
+
+
+@dataclass(frozen=True)
+class Faults(Findings):
+    """`occurrences` gain `incident_id`, `family_id`, the root, `summary` and `state`.
+
+    - `families`: `family_id`, `label`, `role`.
+    - `family_signatures`: `family_id`, `template`, `probability`.
+    - `family_words`: the same by `side` too, of how its incidents begin; a new one is known by it.
+    - `conditions`: `source`, `object`, `template`, `start`, `end`, `occurrence_id`.
+    - `occurrence_lines`: `occurrence_id`, `timestamp`, `source`, `text`; the lines that it owns.
+    - `occurrence_types`: `occurrence_id`, `source`, `template`, `rate`; the types of which it has
+      the lines that nobody owns. Where several claim one, the highest rate gets it.
+    """
+
+    families: pd.DataFrame
+    family_signatures: pd.DataFrame
+    family_words: pd.DataFrame
+    conditions: pd.DataFrame
+    occurrence_lines: pd.DataFrame
+    occurrence_types: pd.DataFrame
+
+
+def tabulate_faults(
+    counts: Counts,
+    findings: Findings,
+    assembly: Assembly,
+    words: pd.DataFrame,
+    families: pd.Series,
+    lines: pd.DataFrame,
+    conditions: pd.DataFrame,
+) -> Faults:
+    """`families` numbers the parts that LDA has grouped. Any other event is a family by itself."""
+    parts, types = _numbered(counts, assembly.parts, families), assembly.types
+    sources = assembly.sources.sort_values(["part", "messages", "first_seen", "source"], ascending=[True, False, True, True])
+    sources = sources.assign(messages=sources["messages"].round().astype(np.int64), rank=sources.groupby("part").cumcount() + 1)
+    parts["messages"] = types.groupby("part")["messages"].sum().round().astype(np.int64)
+    parts["top_source"] = _top_sources(parts, sources)
+    # A silence has no message, but its event needs a signature.
+    types = types.join(parts[["event_id", "family_id"]], on="part")
+    types["weight"] = types["messages"].mask(types["template"] == SILENCE, 1.0)
+    events, signatures = _events(counts, findings, parts, types)
+    words = words.assign(family_id=words["part"].map(parts["family_id"]))
+    family_signatures = _shares(types, ["family_id", "template"], "weight")
+    occurrences = parts.assign(
+        occurrence_id=parts.index + 1,
+        start=_times(parts["start"]),
+        end=_times(parts["end"]),
+        strength=parts["strength"].astype(float).round(3),
+        incident_id=(parts["role"] != "incident").rank(method="first").astype(np.int64),
+        state=np.where(parts["open"], "open", "cleared"),
+    )
+    numbers = ["occurrence_id", "event_id", "role", "start", "end", "messages", "top_source", "strength", "incident_id", "family_id"]
+    texts = ["root_source", "root_object", "root_reason", "summary", "state"]
+    first_seen = _times(sources["first_seen"] // counts.bucket_seconds * counts.bucket_seconds)
+    shared = assembly.types[assembly.types["shared"]]
+    return Faults(
+        events,
+        signatures,
+        occurrences[numbers + texts].astype(dict.fromkeys([*texts, "role", "top_source"], "str")),
+        _of_occurrences(sources.assign(first_seen=first_seen), ["source", "messages", "rank", "first_seen"]),
+        findings.background,
+        findings.unexplained,
+        _families(counts, parts, events, words, family_signatures),
+        family_signatures,
+        _shares(words, ["family_id", "side", "template"], "probability"),
+        _conditions(conditions, parts, assembly.types),
+        _of_occurrences(lines.assign(timestamp=_times(lines["seconds"])), ["timestamp", "source", "text"]).drop_duplicates(["timestamp", "source", "text"]),
+        _of_occurrences(shared.assign(rate=shared["messages"] / shared["part"].map(parts["end"] - parts["start"])), [*TYPE, "rate"]),
+    )
+
+
+def _times(seconds: pd.Series) -> pd.Series:
+    micros = (seconds.astype(float) * 1e6).round().astype("Int64")
+    return pd.to_datetime(micros, unit="us", utc=True).dt.as_unit("us")
+
+
+def _of_occurrences(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    texts = dict.fromkeys({"source", "template", "text"} & {*columns}, "str")
+    return table.assign(occurrence_id=table["part"] + 1)[["occurrence_id", *columns]].astype(texts).reset_index(drop=True)
+
+
+def _numbered(counts: Counts, parts: pd.DataFrame, families: pd.Series) -> pd.DataFrame:
+    """An event is a family in one place. Ids go by role, and then by the first occurrence."""
+    local = parts["event"] == NONE
+    family = families.reindex(parts.index)
+    # All occurrences of one event are of one kind.
+    family = family.mask(~local, family.groupby(parts["event"]).transform("first"))
+    parts = parts.assign(family=family.fillna(-1 - parts["event"]))
+    event = parts.groupby(["event", "family", "place"]).ngroup()
+    for _, runs in parts[local & (event.map(event.value_counts()) >= _LEAST_RUNS)].groupby(event):
+        spans = (runs[["start", "end"]].to_numpy() - counts.start) // counts.bucket_seconds
+        if follows_clock(spans.astype(np.int64), counts, troubled=True):
+            parts.loc[runs.index, "role"] = "routine"
+    order = parts["role"].map(_ROLES.index).sort_values(kind="stable").index
+    for name, key in (("event_id", event), ("family_id", parts["family"])):
+        parts[name] = pd.Series(pd.factorize(key[order])[0] + 1, order, np.int64)
+    return parts
+
+
+def _top_sources(parts: pd.DataFrame, sources: pd.DataFrame) -> pd.Series:
+    return sources.drop_duplicates("part").set_index("part")["source"].reindex(parts.index)
+
+
+def _shares(table: pd.DataFrame, keys: list[str], weight: str) -> pd.DataFrame:
+    summed = table.groupby(keys, as_index=False).agg(probability=(weight, "sum"))
+    summed["probability"] /= summed.groupby(keys[0])["probability"].transform("sum")
+    summed = summed.astype({keys[0]: np.int64, "probability": float} | dict.fromkeys(keys[1:], "str"))
+    return summed.sort_values([keys[0], "probability", *keys[1:]], ascending=[True, False, *[True] * len(keys[1:])], ignore_index=True)
+
+
+def _events(
+    counts: Counts, findings: Findings, parts: pd.DataFrame, types: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Those of the rate model keep their labels, and those with no occurrence come last."""
+    events = parts.groupby("event_id", as_index=False).agg(
+        role=("role", "first"), event=("event", "first"), messages=("messages", "sum"), place=("place", "first")
+    )
+    signatures = _shares(types, ["event_id", *TYPE], "weight")
+    events["label"] = events["event"].map(findings.events.set_index("event_id")["label"])
+    what = parts.drop_duplicates("event_id").set_index("event_id")["headline"]
+    events["label"] = events["label"].fillna(events["event_id"].map(what) + " on " + events["place"])
+    unseen = findings.events[~findings.events["event_id"].isin(findings.occurrences["event_id"])]
+    numbers = pd.Series(len(events) + 1 + np.arange(len(unseen)), unseen["event_id"])
+    steady = findings.signatures[findings.signatures["event_id"].isin(numbers.index)]
+    events, signatures = (
+        pd.concat([own, more.assign(event_id=more["event_id"].map(numbers))], ignore_index=True)[list(more)].astype(more.dtypes)
+        for own, more in ((events, unseen), (signatures, steady))
+    )
+    return events, signatures
+
+
+def _families(
+    counts: Counts, parts: pd.DataFrame, events: pd.DataFrame, words: pd.DataFrame, signatures: pd.DataFrame
+) -> pd.DataFrame:
+    """Each has the usual headline of its incidents, and the gravest role among its events."""
+    usual = parts.value_counts(["family_id", "headline"]).sort_index().sort_values(kind="stable").reset_index()
+    labels = usual.drop_duplicates("family_id", keep="last").set_index("family_id")["headline"]
+    roles = parts.sort_values("role", key=lambda role: role.map(_ROLES.index)).drop_duplicates("family_id")
+    table = roles[["family_id", "role"]].sort_values("family_id", ignore_index=True)
+    return table.assign(label=table["family_id"].map(labels))[["family_id", "label", "role"]].astype({"label": "str", "role": "str"})
+
+
+def _conditions(conditions: pd.DataFrame, parts: pd.DataFrame, types: pd.DataFrame) -> pd.DataFrame:
+    silent = types[types["template"] == SILENCE].join(parts[["start", "recovery"]], on="part")
+    silent = silent.assign(object="", end=silent["recovery"].mask(np.isinf(silent["recovery"].astype(float))))
+    columns = ["source", "object", "template", "start", "end", "part"]
+    table = pd.concat([conditions[columns], silent[columns]]).sort_values(["start", "source", "object"], ignore_index=True)
+    number = (table["part"] + 1).astype("Int64").mask(table["part"] == NONE)
+    table = table.assign(start=_times(table["start"]), end=_times(table["end"]), occurrence_id=number)
+    return table.drop(columns="part").astype(dict.fromkeys(columns[:3], "str"))

@@ -1,0 +1,33 @@
+"""The counts that are left to the model of rates, once the local episodes have taken their lines."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..counts import Counts
+
+
+def unclaimed(counts: Counts, claimed: sparse.csr_array) -> Counts:
+    """The counts less the claimed ones. The matrices share their indices, so cells may hold 0."""
+    matrix = counts.matrix
+    data = matrix.data.copy()
+    for bucket in np.flatnonzero(np.diff(claimed.indptr)):
+        first, end = matrix.indptr[bucket : bucket + 2]
+        cells = slice(*claimed.indptr[bucket : bucket + 2])
+        places = first + np.searchsorted(matrix.indices[first:end], claimed.indices[cells])
+        data[places] -= np.rint(claimed.data[cells]).astype(data.dtype)
+    rest = sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+    return Counts(counts.start, counts.bucket_seconds, rest, counts.types)
+
+
+def without_lines(counts: Counts, lines: pd.DataFrame) -> Counts:
+    """The counts less these lines (`seconds`, `source`, `template`, `count`), as far as they reach."""
+    keys = ["source", "template"]
+    columns = pd.MultiIndex.from_frame(counts.types[keys]).get_indexer(pd.MultiIndex.from_frame(lines[keys]))
+    buckets = (lines["seconds"].to_numpy() - counts.start) // counts.bucket_seconds
+    inside = (columns >= 0) & (buckets >= 0) & (buckets < counts.n_buckets)
+    if not inside.any():
+        return counts
+    cells = buckets[inside].astype(np.int64), columns[inside]
+    taken = sparse.csr_array((lines["count"].to_numpy(np.int32)[inside], cells), counts.matrix.shape)
+    return Counts(counts.start, counts.bucket_seconds, counts.matrix - taken, counts.types)
