@@ -1,7 +1,7 @@
 """The whole method without Dagster or a home: files to messages, and messages to events."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 import pandas as pd
@@ -35,6 +35,11 @@ class Result:
     events: pd.DataFrame
     event_signatures: pd.DataFrame
     event_occurrences: pd.DataFrame
+    families: pd.DataFrame = field(default_factory=pd.DataFrame)
+    family_signatures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    conditions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    links: pd.DataFrame = field(default_factory=pd.DataFrame)
+    family_scores: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def read_logs(paths: str | Path | Sequence[str | Path], settings: Settings | None = None) -> Logs:
@@ -54,7 +59,8 @@ def read_logs(paths: str | Path | Sequence[str | Path], settings: Settings | Non
 def find_events(messages: pd.DataFrame, settings: Settings | None = None) -> Result:
     """Find the events in a frame with `timestamp`, `source`, and `template` or else `text`.
 
-    `kind`, `count` and `severity` are used if they are there. Times without a zone are in UTC.
+    `kind`, `count`, `severity`, `object` and `cleared` are used if they are there, and `text` beside
+    `template`: objects are found in it. Times without a zone are in UTC.
     """
     settings = settings or Settings()
     needed = ["timestamp", "source", "template" if "template" in messages else "text"]
@@ -76,12 +82,12 @@ def analyse_counts(
 ) -> Result:
     """Run every stage after rounding. `messages` are those that were counted, if they are known."""
     # Every command imports this module, and the stages take a second to load.
-    from .stages.event_stages import event_occurrences
+    from .stages.event_stages import RESULT_STAGES
     from .stages.memory import MemoryWindow
-    from .stages.model_stages import episode_corpus, selected_model
+    from .stages.model_stages import episode_corpus
 
     window, names = MemoryWindow(counts, settings, messages), {each.name for each in fields(Result)}
-    outputs = [window[stage] for stage in (episode_corpus, selected_model, event_occurrences)]
+    outputs = [window[stage] for stage in (episode_corpus, *RESULT_STAGES)]
     return Result(**{name: each.table(name) for each in outputs for name in names & {*each.tables}})
 
 

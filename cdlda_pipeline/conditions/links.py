@@ -106,11 +106,15 @@ class _Ends:
 
     def outside(self) -> list[Key]:
         """Addresses that several devices watch are one far end, though it sends us no log."""
-        return [(s, a) for a, namers in self._namers.items() if len(namers) > 1 for s in sorted(namers)]
+        return [
+            (s, a) for a, namers in self._namers.items() if len(namers) > 1 for s in sorted(namers)
+        ]
 
     def by_subnet(self) -> Iterator[tuple[Key, str]]:
         """Each end of a /30 or /31 is named by the other alone, and they change together."""
-        alone = {ipaddress.ip_address(a): (min(s), a) for a, s in self._namers.items() if len(s) == 1}
+        alone = {
+            ipaddress.ip_address(a): (min(s), a) for a, s in self._namers.items() if len(s) == 1
+        }
         times = defaultdict(list)
         for second, _, key in self._changes:
             times[key].append(second)
@@ -186,7 +190,10 @@ def _fail_together(edges: pd.DataFrame) -> Iterator[tuple[str, str]]:
     raises = edges[edges["edge"] < 0]
     raises = raises[~(raises.groupby("source")["seconds"].diff() <= MOMENT)]
     seconds, sources = raises["seconds"].to_numpy(), raises["source"].tolist()
-    firsts, ends = seconds.searchsorted(seconds - INSTANT), seconds.searchsorted(seconds + INSTANT, "right")
+    firsts, ends = (
+        seconds.searchsorted(seconds - INSTANT),
+        seconds.searchsorted(seconds + INSTANT, "right"),
+    )
     votes: dict[tuple[str, str], float] = defaultdict(float)
     for source, first, end in zip(sources, firsts.tolist(), ends.tolist(), strict=True):
         for other in sources[first:end] if end - first <= _CROWD else ():

@@ -22,9 +22,18 @@ _COMPANY_SHARE = 0.3
 _COMPANY_LIFT = 10.0  # times what chance would give
 
 
+def is_all_notable(messages: int, bucket_seconds: int) -> bool:
+    """Whether a day has too few messages for any of its types to be steady."""
+    return messages <= min(_STEADY_SHARE * _buckets(bucket_seconds), _FLOOD_MESSAGES)
+
+
+def _buckets(bucket_seconds: int) -> float:
+    return max(DAY / bucket_seconds, 24)
+
+
 def notable_types(counts: Counts) -> np.ndarray:
     """A bool for each type of one day's counts, whose `template` is its shape."""
-    matrix, buckets = counts.matrix, max(DAY / counts.bucket_seconds, 24)
+    matrix, buckets = counts.matrix, _buckets(counts.bucket_seconds)
     heard = np.bincount(matrix.indices, minlength=matrix.shape[1])
     rare = (heard <= _STEADY_SHARE * buckets) & (counts.per_type <= _FLOOD_MESSAGES)
     shape, shapes = pd.factorize(counts.types["template"])
@@ -35,7 +44,10 @@ def notable_types(counts: Counts) -> np.ndarray:
     present[cells.row, shape[cells.col]] = True
     everywhere = present.sum(axis=0) > _EVERYWHERE_SHARE * buckets
     telling = np.array(
-        [not busy or bool(read_state(text).state) for text, busy in zip(shapes, everywhere, strict=True)]
+        [
+            not busy or bool(read_state(text).state)
+            for text, busy in zip(shapes, everywhere, strict=True)
+        ]
     )
     rare &= telling[shape]
     kept = rare[cells.col]

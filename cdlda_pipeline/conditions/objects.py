@@ -18,7 +18,9 @@ _TOKEN = re.compile(
     r"|(?P<word>\w(?:[\w./-]|:(?=\d+\b(?!\.\d+\.)))*)"
 )
 _MOST_CHARACTERS = 600  # a line names its object before this
-_BEFORE_PORT = re.compile(any_of(r"interface port intf iface if \w*ifname \w*(?:interface|port)name"))
+_BEFORE_PORT = re.compile(
+    any_of(r"interface port intf iface if \w*ifname \w*(?:interface|port)name")
+)
 _BEFORE_PEER = re.compile(any_of(r"\w*(?:neighbou?r|peer|nbr)\w* remote to from dst with"))
 _BEFORE_PART = re.compile(
     any_of("""
@@ -108,14 +110,18 @@ def _kind(word: str, before: str, of_link: bool, after: str) -> str:
     """`port`, `name` or nothing, by a variable's looks and the words around it."""
     if looks_like_port(word):
         return "port"
-    if _BEFORE_PORT.fullmatch(before) and not (before == "port" and word.isdigit() and len(word) > 2):
+    if _BEFORE_PORT.fullmatch(before) and not (
+        before == "port" and word.isdigit() and len(word) > 2
+    ):
         return "port"
     if _BEFORE_PART.fullmatch(before):
         return "" if word.isdigit() and before in ("process", "instance", "service") else "name"
     if after == "[" or _CODE.fullmatch(word):  # a program before its process id
         return ""
     if _NAME.fullmatch(word):
-        return "port" if (of_link or before in ("on", "via", "dev")) and word[-1].isdigit() else "name"
+        return (
+            "port" if (of_link or before in ("on", "via", "dev")) and word[-1].isdigit() else "name"
+        )
     return "name" if after == ":" and word[0].isalpha() else ""
 
 

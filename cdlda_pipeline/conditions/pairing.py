@@ -18,7 +18,13 @@ NO_SEVERITY = 8  # less grave than debug
 # minutes than this. Beyond that, its recovery is evidently not logged.
 _MOST_UNCLEARED_MINUTES = 10
 _REPEATED = 0.3  # share of a state's lines that say it again, for it to be a reminder
-_COLUMNS = {"raised": "int64", "cleared": "int64", "kind": "str", "end": "float64", "paired": "bool"}
+_COLUMNS = {
+    "raised": "int64",
+    "cleared": "int64",
+    "kind": "str",
+    "end": "float64",
+    "paired": "bool",
+}
 Row = tuple[int, int, str, float, bool]
 
 
@@ -96,7 +102,9 @@ def _kind_of(lines: pd.DataFrame) -> np.ndarray:
 
 def _with_own_ends(lines: pd.DataFrame) -> list[Row]:
     ends = np.maximum(lines["cleared"], lines["seconds"])
-    return [(i, -1, k, end, True) for i, k, end in zip(lines.index, _kind_of(lines), ends, strict=True)]
+    return [
+        (i, -1, k, end, True) for i, k, end in zip(lines.index, _kind_of(lines), ends, strict=True)
+    ]
 
 
 def _alarms(lines: pd.DataFrame) -> list[Opposites]:
@@ -140,7 +148,9 @@ def _pair(
 
 def _never_cleared(lines: pd.DataFrame) -> Iterator[Row]:
     """A port or a neighbour that went down for the first time, with no recovery to learn from."""
-    states = lines["template"].map({each: read_state(each).state for each in set(lines["template"])})
+    states = lines["template"].map(
+        {each: read_state(each).state for each in set(lines["template"])}
+    )
     kinds = _kind_of(lines)
     for kind in ("address", "port", "peer"):
         named = lines[kind] != ""
@@ -158,7 +168,10 @@ def _one_a_state(table: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
     raised = lines.iloc[table["raised"]].reset_index(drop=True)
     objects = np.select([table["kind"] == kind for kind in KINDS], [raised[k] for k in KINDS], "")
     table = table.assign(
-        source=raised["source"], object=objects, template=raised["template"], start=raised["seconds"]
+        source=raised["source"],
+        object=objects,
+        template=raised["template"],
+        start=raised["seconds"],
     )
     state = raised["template"].where(raised["alarm"] | (objects == ""), "")
     table["key"] = table.groupby(["source", "object", state], sort=False).ngroup()

@@ -6,7 +6,9 @@ from functools import lru_cache
 
 import pandas as pd
 
-_SLOTTED = re.compile(r"(?P<type>(?:\d{1,3})?[A-Za-z][A-Za-z_-]*?)-?(?P<path>\d+(?:[/-]\d+)+)([.:]\d+)*")
+_SLOTTED = re.compile(
+    r"(?P<type>(?:\d{1,3})?[A-Za-z][A-Za-z_-]*?)-?(?P<path>\d+(?:[/-]\d+)+)([.:]\d+)*"
+)
 _NUMBERED = re.compile(r"(?P<type>[A-Za-z][A-Za-z_-]*?)(?P<path>\d+)(\.\d+)?")
 _LAYERS = ("optics", "controller", "transceiver", "sfp")  # of whichever port has that number
 _LEAST_LETTERS = 3  # "t1" or "Po2" is a port only where its line says so
@@ -16,9 +18,13 @@ _LEAST_LETTERS = 3  # "t1" or "Po2" is a port only where its line says so
 def looks_like_port(word: str) -> bool:
     """Such as `Gi0/1`, `ge-0/0/1.0`, `10GE1/0/3` or `Bundle-Ether7`."""
     if slotted := _SLOTTED.fullmatch(word):
-        return "/" in slotted["path"] or slotted["path"].count("-") == 2 and len(slotted["type"]) <= 3
+        return (
+            "/" in slotted["path"] or slotted["path"].count("-") == 2 and len(slotted["type"]) <= 3
+        )
     numbered = _NUMBERED.fullmatch(word)
-    return bool(numbered and len(numbered["type"]) >= _LEAST_LETTERS and _long_name(numbered["type"]))
+    return bool(
+        numbered and len(numbered["type"]) >= _LEAST_LETTERS and _long_name(numbered["type"])
+    )
 
 
 def one_spelling(sources: pd.Series, ports: pd.Series) -> pd.Series:
@@ -29,7 +35,9 @@ def one_spelling(sources: pd.Series, ports: pd.Series) -> pd.Series:
         chosen = _choose(Counter(counts.droplevel("source").to_dict()))
         spelled.update({(source, word): best for word, best in chosen.items()})
     result = ports.copy()
-    result[named.index] = [spelled[pair] for pair in zip(named["source"], named["port"], strict=True)]
+    result[named.index] = [
+        spelled[pair] for pair in zip(named["source"], named["port"], strict=True)
+    ]
     return result
 
 

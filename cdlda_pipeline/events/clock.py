@@ -1,12 +1,9 @@
 """Whether something recurs by the clock."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import bdtrc
 
 from ..counts import Counts
-from .findings import Occurrence
 
 _DAY = 86_400
 _PERIODS = (
@@ -18,16 +15,19 @@ _CHANCE = 0.004
 _FEW = 8
 
 
-def follows_clock(occurrences: Sequence[Occurrence], counts: Counts) -> bool:
-    """Whether the occurrences' starts keep a period for much of the window."""
+def follows_clock(spans: np.ndarray, counts: Counts, troubled: bool = False) -> bool:
+    """Whether the starts of these rows of (start, end) keep a period for much of the window.
+
+    What is `troubled` must keep it for days: a link that fails every ten minutes is no job.
+    """
     bucket, window = counts.bucket_seconds, counts.n_buckets * counts.bucket_seconds
-    starts = np.sort([occurrence.start for occurrence in occurrences]) * bucket
-    if len(starts) < 2:
+    starts = np.sort(spans[:, 0]) * bucket
+    if len(starts) < 2 or (troubled and starts[-1] - starts[0] < _DAY):
         return False
     gaps = np.diff(starts)
     usual = gaps[np.abs(gaps - np.median(gaps)) <= bucket]
     own = (usual.mean(),) if len(usual) >= 5 else ()
-    lengths = [occurrence.end - occurrence.start for occurrence in occurrences]
+    lengths = spans[:, 1] - spans[:, 0]
     alike = max(lengths) <= 1.5 * min(lengths) + 3
     return any(
         _keeps(starts, period, max(slack, 2 * bucket), window, alike)

@@ -23,19 +23,33 @@ def incident_words(assembly: Assembly, lines: pd.DataFrame) -> pd.DataFrame:
     parts = assembly.parts[assembly.parts["role"] == "incident"]
     local = lines[lines["part"].isin(parts.index[parts["event"] < 0])]
     until = np.minimum(parts["recovery"], parts["onset"] + REACH)
-    opening = local[(local["seconds"] < local["part"].map(until)) | (local["seconds"] <= local["part"].map(parts["onset"]))]
+    opening = local[
+        (local["seconds"] < local["part"].map(until))
+        | (local["seconds"] <= local["part"].map(parts["onset"]))
+    ]
     types = assembly.types[assembly.types["part"].isin(parts.index.difference(opening["part"]))]
     totals = types.groupby(["part", "template"])["messages"].transform("sum")
     largest = totals.groupby(types["part"]).transform("max")
-    types = types[totals >= np.minimum(_LEAST_SHARE * types.groupby("part")["messages"].transform("sum"), largest)]
-    said = pd.concat([each[["part", "source", "template"]] for each in (opening[opening["edge"] <= 0], types)])
+    types = types[
+        totals
+        >= np.minimum(_LEAST_SHARE * types.groupby("part")["messages"].transform("sum"), largest)
+    ]
+    said = pd.concat(
+        [each[["part", "source", "template"]] for each in (opening[opening["edge"] <= 0], types)]
+    )
     # Either end of a link may have been the first to speak.
     sided = said["part"].map(parts["traits"].str.contains("many links"))
     other = sided & (said["source"] != said["part"].map(parts["root_source"]))
-    words = said.assign(side=np.where(other, "other", "root"))[["part", "side", "template"]].drop_duplicates()
+    words = said.assign(side=np.where(other, "other", "root"))[
+        ["part", "side", "template"]
+    ].drop_duplicates()
     words["probability"] = (1 - 2 * _TRAIT_SHARE) / words.groupby("part")["side"].transform("size")
-    traits = parts["traits"].str.split(",").str[:2].explode().rename("side").reset_index(name="side")
-    traits = traits.set_axis(["part", "side"], axis=1).assign(template=TRAIT, probability=_TRAIT_SHARE)
+    traits = (
+        parts["traits"].str.split(",").str[:2].explode().rename("side").reset_index(name="side")
+    )
+    traits = traits.set_axis(["part", "side"], axis=1).assign(
+        template=TRAIT, probability=_TRAIT_SHARE
+    )
     words = pd.concat([words, traits]).astype({"side": "str", "template": "str"})
     words["probability"] /= words.groupby("part")["probability"].transform("sum")
     return words.sort_values(["part", "side", "template"], ignore_index=True)
@@ -46,8 +60,12 @@ def as_matrices(key: str, *tables: pd.DataFrame) -> list[tuple[pd.Index, sparse.
     every = pd.concat([table[["side", "template"]] for table in tables], ignore_index=True)
     columns = every.groupby(["side", "template"]).ngroup().to_numpy()
     result = []
-    for table, own in zip(tables, np.split(columns, np.cumsum([len(t) for t in tables])), strict=False):
+    for table, own in zip(
+        tables, np.split(columns, np.cumsum([len(t) for t in tables])), strict=False
+    ):
         rows, keys = pd.factorize(table[key], sort=True)
         shape = len(keys), columns.max(initial=-1) + 1
-        result.append((keys, sparse.csr_array((table["probability"].to_numpy(float), (rows, own)), shape)))
+        result.append(
+            (keys, sparse.csr_array((table["probability"].to_numpy(float), (rows, own)), shape))
+        )
     return result

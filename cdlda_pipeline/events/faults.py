@@ -9,7 +9,6 @@ from ..counts import Counts
 from .assembly import NONE, Assembly
 from .clock import follows_clock
 from .findings import Findings
-from .labels import label_event, label_family
 from .silence import SILENCE
 
 _ROLES = ("incident", "routine", "background")
@@ -24,7 +23,7 @@ class Faults(Findings):
     - `families`: `family_id`, `label`, `role`.
     - `family_signatures`: `family_id`, `template`, `probability`.
     - `family_words`: the same by `side` too, of how its incidents begin; a new one is known by it.
-    - `conditions`: `source`, `object`, `template`, `start`, `end`, `occurrence_id`.
+    - `conditions`: `source`, `object`, `template`, `start`, `end`, `incident_id`.
     - `occurrence_lines`: `occurrence_id`, `timestamp`, `source`, `text`; the lines that it owns.
     - `occurrence_types`: `occurrence_id`, `source`, `template`, `rate`; the types of which it has
       the lines that nobody owns. Where several claim one, the highest rate gets it.
@@ -49,14 +48,19 @@ def tabulate_faults(
 ) -> Faults:
     """`families` numbers the parts that LDA has grouped. Any other event is a family by itself."""
     parts, types = _numbered(counts, assembly.parts, families), assembly.types
-    sources = assembly.sources.sort_values(["part", "messages", "first_seen", "source"], ascending=[True, False, True, True])
-    sources = sources.assign(messages=sources["messages"].round().astype(np.int64), rank=sources.groupby("part").cumcount() + 1)
+    sources = assembly.sources.sort_values(
+        ["part", "messages", "first_seen", "source"], ascending=[True, False, True, True]
+    )
+    sources = sources.assign(
+        messages=sources["messages"].round().astype(np.int64),
+        rank=sources.groupby("part").cumcount() + 1,
+    )
     parts["messages"] = types.groupby("part")["messages"].sum().round().astype(np.int64)
-    parts["top_source"] = _top_sources(parts, sources)
+    parts["top_source"] = sources.drop_duplicates("part").set_index("part")["source"]
     # A silence has no message, but its event needs a signature.
     types = types.join(parts[["event_id", "family_id"]], on="part")
     types["weight"] = types["messages"].mask(types["template"] == SILENCE, 1.0)
-    events, signatures = _events(counts, findings, parts, types)
+    events, signatures = _events(findings, parts, types)
     words = words.assign(family_id=words["part"].map(parts["family_id"]))
     family_signatures = _shares(types, ["family_id", "template"], "weight")
     occurrences = parts.assign(
@@ -67,7 +71,18 @@ def tabulate_faults(
         incident_id=(parts["role"] != "incident").rank(method="first").astype(np.int64),
         state=np.where(parts["open"], "open", "cleared"),
     )
-    numbers = ["occurrence_id", "event_id", "role", "start", "end", "messages", "top_source", "strength", "incident_id", "family_id"]
+    numbers = [
+        "occurrence_id",
+        "event_id",
+        "role",
+        "start",
+        "end",
+        "messages",
+        "top_source",
+        "strength",
+        "incident_id",
+        "family_id",
+    ]
     texts = ["root_source", "root_object", "root_reason", "summary", "state"]
     first_seen = _times(sources["first_seen"] // counts.bucket_seconds * counts.bucket_seconds)
     shared = assembly.types[assembly.types["shared"]]
@@ -75,15 +90,26 @@ def tabulate_faults(
         events,
         signatures,
         occurrences[numbers + texts].astype(dict.fromkeys([*texts, "role", "top_source"], "str")),
-        _of_occurrences(sources.assign(first_seen=first_seen), ["source", "messages", "rank", "first_seen"]),
+        _of_occurrences(
+            sources.assign(first_seen=first_seen), ["source", "messages", "rank", "first_seen"]
+        ),
         findings.background,
         findings.unexplained,
-        _families(counts, parts, events, words, family_signatures),
+        _families(parts),
         family_signatures,
         _shares(words, ["family_id", "side", "template"], "probability"),
-        _conditions(conditions, parts, assembly.types),
-        _of_occurrences(lines.assign(timestamp=_times(lines["seconds"])), ["timestamp", "source", "text"]).drop_duplicates(["timestamp", "source", "text"]),
-        _of_occurrences(shared.assign(rate=shared["messages"] / shared["part"].map(parts["end"] - parts["start"])), [*TYPE, "rate"]),
+        _conditions(
+            conditions, parts.assign(incident_id=occurrences["incident_id"]), assembly.types
+        ),
+        _of_occurrences(
+            lines.assign(timestamp=_times(lines["seconds"])), ["timestamp", "source", "text"]
+        ).drop_duplicates(["timestamp", "source", "text"]),
+        _of_occurrences(
+            shared.assign(
+                rate=shared["messages"] / shared["part"].map(parts["end"] - parts["start"])
+            ),
+            [*TYPE, "rate"],
+        ),
     )
 
 
@@ -94,7 +120,11 @@ def _times(seconds: pd.Series) -> pd.Series:
 
 def _of_occurrences(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     texts = dict.fromkeys({"source", "template", "text"} & {*columns}, "str")
-    return table.assign(occurrence_id=table["part"] + 1)[["occurrence_id", *columns]].astype(texts).reset_index(drop=True)
+    return (
+        table.assign(occurrence_id=table["part"] + 1)[["occurrence_id", *columns]]
+        .astype(texts)
+        .reset_index(drop=True)
+    )
 
 
 def _numbered(counts: Counts, parts: pd.DataFrame, families: pd.Series) -> pd.DataFrame:
@@ -115,54 +145,74 @@ def _numbered(counts: Counts, parts: pd.DataFrame, families: pd.Series) -> pd.Da
     return parts
 
 
-def _top_sources(parts: pd.DataFrame, sources: pd.DataFrame) -> pd.Series:
-    return sources.drop_duplicates("part").set_index("part")["source"].reindex(parts.index)
-
-
 def _shares(table: pd.DataFrame, keys: list[str], weight: str) -> pd.DataFrame:
     summed = table.groupby(keys, as_index=False).agg(probability=(weight, "sum"))
     summed["probability"] /= summed.groupby(keys[0])["probability"].transform("sum")
-    summed = summed.astype({keys[0]: np.int64, "probability": float} | dict.fromkeys(keys[1:], "str"))
-    return summed.sort_values([keys[0], "probability", *keys[1:]], ascending=[True, False, *[True] * len(keys[1:])], ignore_index=True)
+    summed = summed.astype(
+        {keys[0]: np.int64, "probability": float} | dict.fromkeys(keys[1:], "str")
+    )
+    return summed.sort_values(
+        [keys[0], "probability", *keys[1:]],
+        ascending=[True, False, *[True] * len(keys[1:])],
+        ignore_index=True,
+    )
 
 
 def _events(
-    counts: Counts, findings: Findings, parts: pd.DataFrame, types: pd.DataFrame
+    findings: Findings, parts: pd.DataFrame, types: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Those of the rate model keep their labels, and those with no occurrence come last."""
     events = parts.groupby("event_id", as_index=False).agg(
-        role=("role", "first"), event=("event", "first"), messages=("messages", "sum"), place=("place", "first")
+        role=("role", "first"),
+        event=("event", "first"),
+        messages=("messages", "sum"),
+        place=("place", "first"),
     )
     signatures = _shares(types, ["event_id", *TYPE], "weight")
     events["label"] = events["event"].map(findings.events.set_index("event_id")["label"])
     what = parts.drop_duplicates("event_id").set_index("event_id")["headline"]
-    events["label"] = events["label"].fillna(events["event_id"].map(what) + " on " + events["place"])
+    events["label"] = events["label"].fillna(
+        events["event_id"].map(what) + " on " + events["place"]
+    )
     unseen = findings.events[~findings.events["event_id"].isin(findings.occurrences["event_id"])]
     numbers = pd.Series(len(events) + 1 + np.arange(len(unseen)), unseen["event_id"])
     steady = findings.signatures[findings.signatures["event_id"].isin(numbers.index)]
     events, signatures = (
-        pd.concat([own, more.assign(event_id=more["event_id"].map(numbers))], ignore_index=True)[list(more)].astype(more.dtypes)
+        pd.concat([own, more.assign(event_id=more["event_id"].map(numbers))], ignore_index=True)[
+            list(more)
+        ].astype(more.dtypes)
         for own, more in ((events, unseen), (signatures, steady))
     )
     return events, signatures
 
 
-def _families(
-    counts: Counts, parts: pd.DataFrame, events: pd.DataFrame, words: pd.DataFrame, signatures: pd.DataFrame
-) -> pd.DataFrame:
+def _families(parts: pd.DataFrame) -> pd.DataFrame:
     """Each has the usual headline of its incidents, and the gravest role among its events."""
-    usual = parts.value_counts(["family_id", "headline"]).sort_index().sort_values(kind="stable").reset_index()
+    usual = (
+        parts.value_counts(["family_id", "headline"])
+        .sort_index()
+        .sort_values(kind="stable")
+        .reset_index()
+    )
     labels = usual.drop_duplicates("family_id", keep="last").set_index("family_id")["headline"]
-    roles = parts.sort_values("role", key=lambda role: role.map(_ROLES.index)).drop_duplicates("family_id")
+    roles = parts.sort_values("role", key=lambda role: role.map(_ROLES.index)).drop_duplicates(
+        "family_id"
+    )
     table = roles[["family_id", "role"]].sort_values("family_id", ignore_index=True)
-    return table.assign(label=table["family_id"].map(labels))[["family_id", "label", "role"]].astype({"label": "str", "role": "str"})
+    return table.assign(label=table["family_id"].map(labels))[
+        ["family_id", "label", "role"]
+    ].astype({"label": "str", "role": "str"})
 
 
 def _conditions(conditions: pd.DataFrame, parts: pd.DataFrame, types: pd.DataFrame) -> pd.DataFrame:
     silent = types[types["template"] == SILENCE].join(parts[["start", "recovery"]], on="part")
-    silent = silent.assign(object="", end=silent["recovery"].mask(np.isinf(silent["recovery"].astype(float))))
+    silent = silent.assign(
+        object="", end=silent["recovery"].mask(np.isinf(silent["recovery"].astype(float)))
+    )
     columns = ["source", "object", "template", "start", "end", "part"]
-    table = pd.concat([conditions[columns], silent[columns]]).sort_values(["start", "source", "object"], ignore_index=True)
-    number = (table["part"] + 1).astype("Int64").mask(table["part"] == NONE)
-    table = table.assign(start=_times(table["start"]), end=_times(table["end"]), occurrence_id=number)
+    table = pd.concat([conditions[columns], silent[columns]]).sort_values(
+        ["start", "source", "object"], ignore_index=True
+    )
+    number = table["part"].map(parts["incident_id"]).astype("Int64")
+    table = table.assign(start=_times(table["start"]), end=_times(table["end"]), incident_id=number)
     return table.drop(columns="part").astype(dict.fromkeys(columns[:3], "str"))

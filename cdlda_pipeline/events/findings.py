@@ -99,6 +99,11 @@ def pool(occurrences: Sequence[Occurrence]) -> Signature:
     return Signature.of(types, np.concatenate([each.messages for each in occurrences]))
 
 
+def spans_of(occurrences: Sequence[Occurrence]) -> np.ndarray:
+    """Rows of (start, end)."""
+    return np.array([(each.start, each.end) for each in occurrences], np.int64).reshape(-1, 2)
+
+
 def buckets_of(occurrences: Sequence[Occurrence]) -> np.ndarray:
     """Every bucket in these occurrences."""
     return np.concatenate([np.arange(each.start, each.end) for each in occurrences])

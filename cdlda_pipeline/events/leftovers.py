@@ -26,19 +26,6 @@ _SILENT_SECONDS = 2 * 86_400
 _RARE_TROUBLE = 0.2  # share of buckets
 
 
-def unclaimed(counts: Counts, claimed: sparse.csr_array) -> Counts:
-    """The counts less the claimed ones. The matrices share their indices, so cells may hold 0."""
-    matrix = counts.matrix
-    data = matrix.data.copy()
-    for bucket in np.flatnonzero(np.diff(claimed.indptr)):
-        first, end = matrix.indptr[bucket : bucket + 2]
-        cells = slice(*claimed.indptr[bucket : bucket + 2])
-        places = first + np.searchsorted(matrix.indices[first:end], claimed.indices[cells])
-        data[places] -= np.rint(claimed.data[cells]).astype(data.dtype)
-    rest = sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
-    return Counts(counts.start, counts.bucket_seconds, rest, counts.types)
-
-
 def burst_signatures(
     rest: Counts, background: Background, least: float, history: int = 0
 ) -> list[Signature]:

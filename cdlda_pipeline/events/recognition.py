@@ -14,9 +14,10 @@ from ..topics.background import Background
 from .adaptive import least_nats
 from .findings import Event, Findings, Signature
 from .identity import signature_overlaps
-from .leftovers import burst_signatures, unclaimed
+from .leftovers import burst_signatures
 from .meaning import read_meaning
 from .phases import join_phases
+from .remainder import unclaimed
 from .roles import role_of
 from .tables import tabulate
 from .tracking import track

@@ -23,11 +23,15 @@ def unclaimed(counts: Counts, claimed: sparse.csr_array) -> Counts:
 def without_lines(counts: Counts, lines: pd.DataFrame) -> Counts:
     """The counts less these lines (`seconds`, `source`, `template`, `count`), as far as they reach."""
     keys = ["source", "template"]
-    columns = pd.MultiIndex.from_frame(counts.types[keys]).get_indexer(pd.MultiIndex.from_frame(lines[keys]))
+    columns = pd.MultiIndex.from_frame(counts.types[keys]).get_indexer(
+        pd.MultiIndex.from_frame(lines[keys])
+    )
     buckets = (lines["seconds"].to_numpy() - counts.start) // counts.bucket_seconds
     inside = (columns >= 0) & (buckets >= 0) & (buckets < counts.n_buckets)
     if not inside.any():
         return counts
     cells = buckets[inside].astype(np.int64), columns[inside]
-    taken = sparse.csr_array((lines["count"].to_numpy(np.int32)[inside], cells), counts.matrix.shape)
+    taken = sparse.csr_array(
+        (lines["count"].to_numpy(np.int32)[inside], cells), counts.matrix.shape
+    )
     return Counts(counts.start, counts.bucket_seconds, counts.matrix - taken, counts.types)

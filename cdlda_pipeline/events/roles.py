@@ -7,7 +7,7 @@ import numpy as np
 from ..counts import Counts
 from ..topics.background import Background
 from .clock import follows_clock
-from .findings import Occurrence, Signature, buckets_of, pool
+from .findings import Occurrence, Signature, buckets_of, pool, spans_of
 from .meaning import Meaning
 
 _DAY = 86_400
@@ -24,10 +24,7 @@ def role_of(occurrences: Sequence[Occurrence], counts: Counts, meaning: Meaning)
     window = counts.n_buckets * counts.bucket_seconds
     on = sum(each.end - each.start for each in occurrences) * counts.bucket_seconds
     troubled = signature.probabilities @ (meaning.trouble[signature.types] > 0) > 0.25
-    # In a few hours of log, a link that fails every ten minutes is no job and no chatter.
-    if window < _DAY / 2 and troubled:
-        return "incident"
-    if follows_clock(occurrences, counts):
+    if follows_clock(spans_of(occurrences), counts, troubled):
         return "routine" if on < window / 4 else "background"
     tenths = len({each.start * 10 // counts.n_buckets for each in occurrences})
     habitual = len(occurrences) >= max(_HABIT_OCCURRENCES, window / _DAY / 2) and tenths >= 6

@@ -10,9 +10,10 @@ from ..counts import Counts
 from ..topics.background import Background
 from ..topics.growth import SAME_EVENT
 from .clock import follows_clock
-from .findings import Occurrence, Signature, buckets_of, pool
-from .leftovers import burst_signatures, clock_signatures, distinct, trouble_signatures, unclaimed
+from .findings import Occurrence, Signature, buckets_of, pool, spans_of
+from .leftovers import burst_signatures, clock_signatures, distinct, trouble_signatures
 from .meaning import Meaning
+from .remainder import unclaimed
 from .tracking import track
 
 _JOB_SHARE = 0.5  # the clock says where to look for a job, so a run of one needs less evidence
@@ -36,7 +37,7 @@ class Search:
         jobs = [
             job
             for job, each in zip(candidates, runs.occurrences, strict=True)
-            if follows_clock(each, self._counts)
+            if follows_clock(spans_of(each), self._counts)
         ]
         # Bursts that overlap in time show one after the other.
         if self._add_bursts(rest, jobs, meaning):

@@ -46,14 +46,26 @@ def find_silences(counts: Counts, alarms: Collection[str]) -> list[Silence]:
         silence
         for number in np.flatnonzero(heard >= _LEAST_BUCKETS)
         for silence in _of_source(
-            counts, str(names[number]), heard[number] , clock[first[number] :], gaps[number], clock, len(names)
+            counts,
+            str(names[number]),
+            heard[number],
+            clock[first[number] :],
+            gaps[number],
+            clock,
+            len(names),
         )
     ]
     return _together(sorted(found, key=lambda each: (each.start, each.sources)), counts)
 
 
 def _of_source(
-    counts: Counts, name: str, heard: int, since: np.ndarray, gaps: np.ndarray, clock: np.ndarray, sources: int
+    counts: Counts,
+    name: str,
+    heard: int,
+    since: np.ndarray,
+    gaps: np.ndarray,
+    clock: np.ndarray,
+    sources: int,
 ) -> Iterator[Silence]:
     lengths = clock[gaps[:, 1]] - clock[gaps[:, 0]]
     seconds = counts.bucket_seconds
@@ -120,8 +132,14 @@ def longest_gaps(
                 first[one] = bucket
             elif length > shortest[one]:
                 place = _KEPT_GAPS - 1
-                while place and length > clock[gaps[one, place - 1, 1]] - clock[gaps[one, place - 1, 0]]:
-                    gaps[one, place, 0], gaps[one, place, 1] = gaps[one, place - 1, 0], gaps[one, place - 1, 1]
+                while (
+                    place
+                    and length > clock[gaps[one, place - 1, 1]] - clock[gaps[one, place - 1, 0]]
+                ):
+                    gaps[one, place, 0], gaps[one, place, 1] = (
+                        gaps[one, place - 1, 0],
+                        gaps[one, place - 1, 1],
+                    )
                     place -= 1
                 gaps[one, place, 0], gaps[one, place, 1] = after[one], bucket
                 shortest[one] = clock[gaps[one, -1, 1]] - clock[gaps[one, -1, 0]]

@@ -1,4 +1,4 @@
-"""The messages of some types, fetched from the spool by way of each day's shapes."""
+"""A day's messages of some types, fetched from the spool by way of their shapes."""
 
 from collections.abc import Collection, Sequence
 
@@ -8,42 +8,45 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ..ingest.records import MESSAGE_SCHEMA
 from ..kernels import on_all_cores
 from ..store.outputs import Output
-from ..store.spool import PIECE_SCHEMA, Piece
+from ..store.spool import Piece
 from .day_shapes import Batch, batches
 
 
 def read_messages(
-    days: Sequence[tuple[Sequence[Piece], Output]],
-    templates: pd.Series,
-    types: pd.DataFrame,
-    columns: Collection[str],
+    pieces: Sequence[Piece], templated: Output, types: pd.DataFrame | None, columns: Collection[str]
 ) -> pd.DataFrame:
-    """See `WindowView.messages`. Each day comes with its shapes, whose ids index `templates`."""
+    """See `DayView.messages`. A `template`, here and in `types`, is a shape."""
     names = list(dict.fromkeys(["timestamp", "source", *columns]))
-    wanted = templates.rename("template").reset_index().merge(types[["source", "template"]])
-    shapes, sources = (pa.array(wanted[name].unique()) for name in ("shape_id", "source"))
-    sources = sources.cast(pa.string())
+    shapes = templated.rows("shapes")
+    ids, texts = shapes["shape_id"], shapes["shape"].cast(pa.string())
+    schema = pa.schema([*map(MESSAGE_SCHEMA.field, names), ("template", pa.string())])
+    given = pa.table(types[["source", "template"]]) if types is not None else schema.empty_table()
+    sources = pc.unique(given["source"].cast(pa.string()))
 
-    def pairs(messages: pa.Table) -> pa.Array:
-        shape = pc.index_in(messages["shape_id"], shapes).cast(pa.int64())
-        return pc.add(pc.multiply(shape, len(sources)), pc.index_in(messages["source"], sources))
+    def pairs(source: pa.ChunkedArray, shape: pa.ChunkedArray) -> pa.ChunkedArray:
+        return pc.add(
+            pc.multiply(shape.cast(pa.int64()), len(sources)), pc.index_in(source, sources)
+        )
 
-    wanted_pairs = pc.unique(pairs(pa.table(wanted[["shape_id", "source"]])))
-    schema = pa.schema([*map(PIECE_SCHEMA.field, names), ("shape_id", pa.int64())])
+    wanted = pairs(
+        given["source"].cast(pa.string()), pc.index_in(given["template"].cast(pa.string()), texts)
+    )
 
-    def read(batch: Batch, templated: Output) -> pa.Table:
-        lines = pq.ParquetFile(templated.path(batch.name)).read(["shape_id"], use_threads=False)
-        if not pc.any(pc.is_in(lines["shape_id"], shapes)).as_py():
-            return schema.empty_table()
-        keys = batch.read(["source"]).append_column("shape_id", lines["shape_id"])
-        chosen = pc.is_in(pairs(keys), wanted_pairs)
-        found = batch.read(names, np.asarray(chosen))
-        return found.append_column("shape_id", lines["shape_id"].filter(chosen)).cast(schema)
+    def read(batch: Batch) -> pa.Table:
+        with pq.ParquetFile(templated.path(batch.name)) as file:
+            shape = pc.index_in(file.read(["shape_id"], use_threads=False)["shape_id"], ids)
+        chosen = None
+        if types is not None:
+            chosen = np.asarray(pc.is_in(pairs(batch.read(["source"])["source"], shape), wanted))
+            shape = shape.filter(chosen)
+        return batch.read(names, chosen).append_column("template", texts.take(shape)).cast(schema)
 
-    work = [(batch, templated) for pieces, templated in days for batch in batches(pieces)]
-    found = pa.concat_tables(on_all_cores(lambda each: read(*each), work))
-    messages = found.sort_by("timestamp").to_pandas()
-    shape_ids = messages.pop("shape_id")
-    return messages.assign(template=templates.loc[shape_ids].array)
+    found = on_all_cores(read, batches(pieces)) if types is None or len(types) else []
+    return (
+        pa.concat_tables([schema.empty_table(), *found])
+        .sort_by("timestamp")
+        .to_pandas(use_threads=False)
+    )

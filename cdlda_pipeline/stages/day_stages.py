@@ -1,4 +1,4 @@
-"""The stages that run on each day: shapes, counts and change points.
+"""The stages that run on each day: shapes, counts, change points and notable lines.
 
 The first two are how a home comes by its counts, without ever holding a day's text in memory.
 """
@@ -8,7 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from ..changepoints import MARGIN_SECONDS, day_change_points
+from ..conditions.notable import is_all_notable, notable_types
 from ..errors import InputError
 from ..settings import Settings
 from ..store.outputs import Parts
@@ -64,4 +67,23 @@ def change_points(day: DayView) -> Parts:
     return Parts(tables={"change_points": found})
 
 
-DAY_STAGES = (templated_messages, rounded_messages, change_points)
+@stage(
+    templated_messages,
+    rounded_messages,
+    daily=True,
+    settings=lambda settings: (settings.method, settings.templates),
+    code=["conditions/notable.py", "conditions/states.py", "words.py", "stages/day_messages.py"],
+)
+def notable_lines(day: DayView) -> Parts:
+    """The lines that are not steady chatter, in which objects and their states are looked for."""
+    types = None
+    if day.settings.method == "paper":  # which knows counts alone
+        types = pd.DataFrame({"source": [], "template": []}, dtype="str")
+    elif not is_all_notable(day.size, day.settings.bucket_seconds):
+        counts = day.counts()
+        types = counts.types[notable_types(counts)]
+    columns = ["kind", "text", "count", "severity", "object", "cleared"]
+    return Parts(tables={"lines": day.messages(types, columns)})
+
+
+DAY_STAGES = (templated_messages, rounded_messages, change_points, notable_lines)

@@ -1,6 +1,6 @@
 """The days of a home, and where the daily stages' outputs lie."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -15,6 +15,7 @@ from ..store.outputs import Output, fingerprint, gather_tables
 from ..store.spool import Piece, Spool
 from . import day_stages
 from .day_counts import join_days
+from .day_messages import read_messages
 from .day_stages import DAY_STAGES, rounded_messages, templated_messages
 from .stage import DayView, Stage
 
@@ -137,3 +138,12 @@ class Day(DayView):
             self.settings,
             range(midnight - margin_seconds, midnight + 86_400 + margin_seconds),
         )
+
+    @property
+    def size(self) -> int:
+        """How many messages it has."""
+        return int(self[rounded_messages].fact("messages"))
+
+    def messages(self, types: pd.DataFrame | None, columns: Collection[str]) -> pd.DataFrame:
+        """The messages of these types, from the spool."""
+        return read_messages(self.pieces, self[templated_messages], types, columns)

@@ -25,10 +25,11 @@ class MemoryWindow(WindowView):
     def __init__(
         self, counts: Counts, settings: Settings, messages: pd.DataFrame | None = None
     ) -> None:
-        self.settings, self._counts, self._messages = settings, counts, messages
+        self.settings, self._counts = settings, counts
         filled = counts.times(np.flatnonzero(np.diff(counts.matrix.indptr)))
         self.dates = [day.date() for day in filled.floor("D").unique()]
-        self._days = [_MemoryDay(day, settings, counts) for day in self.dates]
+        lines = {} if messages is None else _by_day(messages)
+        self._days = [_MemoryDay(day, settings, counts, lines.get(day)) for day in self.dates]
         self._outputs: dict[tuple[Any, ...], Parts] = {}
 
     def output(self, stage: Stage, *arguments: Any) -> Parts:
@@ -54,31 +55,9 @@ class MemoryWindow(WindowView):
         """None: muted messages are left out before they get here."""
         return 0
 
-    def messages(self, types: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
-        """The messages of these types. Without any, each cell of the counts stands for its own."""
-        every = self._cells() if self._messages is None else self._messages
-        keys = ["source", "template"]
-        wanted = pd.MultiIndex.from_frame(types[keys])
-        found = every[pd.MultiIndex.from_frame(every[keys]).isin(wanted)]
-        times = pd.to_datetime(found["timestamp"], utc=True).dt.as_unit("us")
-        found = found.assign(timestamp=times)
-        found = found.sort_values("timestamp", kind="stable")
-        defaults = _DEFAULTS | {"text": found["template"]}
-        found = found.assign(**{name: defaults[name] for name in defaults if name not in found})
-        table = {
-            name: pa.array(found[name], from_pandas=True).cast(MESSAGE_SCHEMA.field(name).type)
-            if name in found
-            else pa.nulls(len(found), MESSAGE_SCHEMA.field(name).type)
-            for name in ["timestamp", "source", *columns]
-        }
-        return pa.table(table).to_pandas().assign(template=found["template"].array)
-
-    def _cells(self) -> pd.DataFrame:
-        cells = self._counts.matrix.tocoo()
-        types = self._counts.types.iloc[cells.col].reset_index(drop=True)
-        severity = types["severity"].where(types["severity"] >= 0)
-        times = self._counts.times(cells.row)
-        return types.assign(timestamp=times, count=cells.data, severity=severity)
+    def lines(self, stage: Stage) -> pd.DataFrame:
+        """A daily stage's lines, of all days."""
+        return self.daily(stage, "lines")
 
 
 @dataclass(frozen=True)
@@ -86,6 +65,7 @@ class _MemoryDay(DayView):
     date: date
     settings: Settings
     whole: Counts
+    lines: pd.DataFrame | None
     outputs: dict[Stage, Parts] = field(default_factory=dict)
 
     def __getitem__(self, stage: Stage) -> Parts:
@@ -98,3 +78,42 @@ class _MemoryDay(DayView):
         start = pd.Timestamp(self.date).value // 10**9 - self.whole.start
         first, end = start - margin_seconds, start + 86_400 + margin_seconds
         return self.whole.between(first // seconds, -(-end // seconds))
+
+    @property
+    def size(self) -> int:
+        return int(self.counts().matrix.sum())
+
+    def messages(self, types: pd.DataFrame | None, columns: Collection[str]) -> pd.DataFrame:
+        """Without any messages, each cell of the counts stands for its own."""
+        found, keys = (
+            _cells(self.counts()) if self.lines is None else self.lines,
+            ["source", "template"],
+        )
+        if types is not None:
+            found = found[
+                pd.MultiIndex.from_frame(found[keys]).isin(pd.MultiIndex.from_frame(types[keys]))
+            ]
+        defaults = _DEFAULTS | {"text": found["template"]}
+        found = found.assign(**{name: defaults[name] for name in defaults if name not in found})
+        table = {
+            name: pa.array(found[name], from_pandas=True).cast(MESSAGE_SCHEMA.field(name).type)
+            if name in found and found[name].notna().any()
+            else pa.nulls(len(found), MESSAGE_SCHEMA.field(name).type)
+            for name in ["timestamp", "source", *columns]
+        }
+        return pa.table(table).to_pandas().assign(template=found["template"].array)
+
+
+def _cells(counts: Counts) -> pd.DataFrame:
+    cells = counts.matrix.tocoo()
+    types = counts.types.iloc[cells.col].reset_index(drop=True)
+    severity = types["severity"].where(types["severity"] >= 0)
+    return types.assign(timestamp=counts.times(cells.row), count=cells.data, severity=severity)
+
+
+def _by_day(messages: pd.DataFrame) -> dict[date, pd.DataFrame]:
+    times = pd.to_datetime(messages["timestamp"], utc=True).dt.as_unit("us")
+    ordered = messages.assign(timestamp=times.array).sort_values("timestamp", kind="stable")
+    return {
+        day.date(): rows for day, rows in ordered.groupby(ordered["timestamp"].dt.floor("D").array)
+    }

@@ -1,37 +1,22 @@
-"""The stages over the window that lead to its model: templates, episodes, LDA and the best K."""
+"""The stages over the window that lead to its model: episodes, LDA and the best K."""
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from .. import topics
 from ..changepoints import window_change_points
 from ..settings import Settings
 from ..store.outputs import Parts
-from ..templates import build_catalog
+from ..topics.corpus import sum_rows
 from .activity import type_activity_table, volume_table
-from .day_shapes import add_up_shapes
-from .day_stages import change_points, rounded_messages, templated_messages
+from .day_stages import change_points, rounded_messages
+from .local_stages import local_episodes, rest_of
 from .stage import WindowView, stage
-
-if TYPE_CHECKING:
-    from .window import Window
+from .window_templates import template_catalog
 
 _LDA_CODE = ["topics/**/*.py", "store/arrays.py"]
-
-
-@stage(
-    templated_messages,
-    settings=lambda settings: (settings.method, settings.templates),
-    code=["templates/**/*.py"],
-)
-def template_catalog(window: "Window") -> Parts:
-    """The shapes of all days, merged into templates."""
-    shapes = add_up_shapes([window.days.gather(templated_messages, "shapes", window.held)])
-    shapes = shapes.merge(build_catalog(shapes, window.settings), on="shape_id")
-    templates = shapes.groupby(["template_id", "template"], as_index=False)["messages"].sum()
-    ranked = templates.sort_values(["messages", "template"], ascending=[False, True])
-    return Parts(tables={"shapes": shapes, "templates": ranked})
+_corpora: WeakKeyDictionary[WindowView, topics.Corpus] = WeakKeyDictionary()
 
 
 def _paper_search(settings: Settings) -> object:
@@ -65,10 +50,16 @@ def episode_corpus(window: WindowView) -> Parts:
     )
 
 
-@stage(episode_corpus, settings=lambda settings: settings.model, code=_LDA_CODE, name="lda_models")
+@stage(
+    episode_corpus,
+    local_episodes,
+    settings=lambda settings: settings.model,
+    code=_LDA_CODE,
+    name="lda_models",
+)
 def model_plan(window: WindowView) -> Parts:
     """The values of K, and where their fits start."""
-    plan = topics.plan_models(window.counts, corpus_of(window), window.settings)
+    plan = topics.plan_models(rest_of(window), rest_corpus_of(window), window.settings)
     facts = {"ks": [int(k) for k in plan.ks], "open_ended": bool(plan.open_ended)}
     return Parts(array_sets={"starts": plan.starts}, facts=facts)
 
@@ -76,7 +67,7 @@ def model_plan(window: WindowView) -> Parts:
 @stage(model_plan, code=_LDA_CODE, name="lda_models")
 def fitted_model(window: WindowView, k: int) -> Parts:
     """LDA with `k` events, and its held-out scores."""
-    model = topics.fit_model(corpus_of(window), plan_of(window), k, window.settings)
+    model = topics.fit_model(rest_corpus_of(window), plan_of(window), k, window.settings)
     arrays = {"signatures": model.signatures, "mixtures": model.mixtures, "scores": model.scores}
     return Parts(array_sets={"model": arrays})
 
@@ -95,6 +86,16 @@ def selected_model(window: WindowView) -> Parts:
 def corpus_of(window: WindowView) -> topics.Corpus:
     """The episode corpus."""
     return topics.Corpus(**window[episode_corpus].arrays("corpus", keep=True))
+
+
+def rest_corpus_of(window: WindowView) -> topics.Corpus:
+    """The same episodes, without the lines that the local episodes are sure of."""
+    if window not in _corpora:
+        corpus, rest = corpus_of(window), rest_of(window)
+        if rest is not window.counts:
+            corpus = topics.Corpus(corpus.bounds, sum_rows(rest.matrix, corpus.bounds))
+        _corpora[window] = corpus
+    return _corpora[window]
 
 
 def plan_of(window: WindowView) -> topics.Plan:

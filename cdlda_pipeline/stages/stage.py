@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from ..counts import Counts
-from ..events import Findings
+from ..events.faults import Faults
 from ..settings import Settings
 from ..store.outputs import Output, Parts, code_version
 
@@ -27,6 +27,7 @@ class Stage:
     - `settings`: picks those that it reads. What its inputs read need not be named again.
     - `code`: globs of the source that it calls, within the package. Its own file always counts.
     - `looks_around`: a daily stage that also reads its inputs on the days before and after.
+    - `looks_back`: a stage over the window that also reads its daily inputs before the window.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Stage:
     code: Sequence[str]
     is_daily: bool
     looks_around: bool
+    looks_back: bool
 
     @property
     def description(self) -> str:
@@ -55,11 +57,12 @@ def stage(
     code: Sequence[str] = (),
     daily: bool = False,
     looks_around: bool = False,
+    looks_back: bool = False,
     name: str | None = None,
 ) -> Callable[[Callable[..., Parts]], Stage]:
     """Make a stage of a function of a `DayView`, if it is `daily`, or else of a `WindowView`."""
     return lambda compute: Stage(
-        name or compute.__name__, compute, inputs, settings, code, daily, looks_around
+        name or compute.__name__, compute, inputs, settings, code, daily, looks_around, looks_back
     )
 
 
@@ -78,6 +81,19 @@ class DayView(ABC):
         """Counts that cover the day and its margins, without the muted types.
 
         Templates are only known over the window, so in a home `template` holds shapes.
+        """
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """How many messages it has, with their repeats."""
+
+    @abstractmethod
+    def messages(self, types: pd.DataFrame | None, columns: Collection[str]) -> pd.DataFrame:
+        """The messages of these types of its counts, or of all, in order of time and as logged.
+
+        They have `timestamp`, `source`, `template` and these columns of `MESSAGE_SCHEMA`, which
+        are null where the input has none. The cost follows their number.
         """
 
 
@@ -106,16 +122,15 @@ class WindowView(ABC):
         """How many messages the counts leave out."""
 
     @abstractmethod
-    def messages(self, types: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
-        """The messages of these types (rows of `source` and `template`), in order of time.
+    def lines(self, stage: Stage) -> pd.DataFrame:
+        """A daily stage's table `lines`, with their templates and without the muted ones.
 
-        They have `timestamp`, `source`, `template` and these columns of `MESSAGE_SCHEMA`, which
-        are null where the input has none. The cost follows their number, so leave the chatter out.
+        It reaches as far back as a stage that `looks_back` does.
         """
 
-    def remembered(self, findings: Findings) -> Findings:
+    def remembered(self, faults: Faults) -> Faults:
         """The findings with what a home knows: lasting ids, and the time before the window."""
-        return findings
+        return faults
 
     def __getitem__(self, stage: Stage) -> Output | Parts:
         return self.output(stage)

@@ -1,6 +1,6 @@
 """The window of a home, and where the outputs of the stages over it lie."""
 
-from collections.abc import Collection
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -8,19 +8,20 @@ import pandas as pd
 
 from ..counts import Counts
 from ..errors import InputError
-from ..events import Findings
+from ..events.faults import Faults
 from ..store.identity import identify
 from ..store.outputs import Output, Parts, fingerprint
 from ..store.progress import task
+from ..templates import is_muted
 from .day_counts import join_days, name_types
-from .day_messages import read_messages
 from .day_stages import rounded_messages
 from .days import Days
 from .event_stages import event_occurrences
 from .extent import window_dates
-from .model_stages import episode_corpus, fitted_model, model_plan, selected_model, template_catalog
-from .results import with_earlier
+from .model_stages import episode_corpus, fitted_model, model_plan, selected_model
+from .results import LOOK_BACK, with_earlier
 from .stage import Stage, WindowView
+from .window_templates import template_catalog
 
 # The stages that nothing else reads. They, and all that they are made of, are the window's.
 LAST_STAGES = (event_occurrences,)
@@ -47,7 +48,7 @@ class Window(WindowView):
 
         if (stage, *arguments) not in self._outputs:
             # The catalog covers all held days, so that every message has its template.
-            dates = self.held if stage is template_catalog else self.dates
+            dates = self.held if stage is template_catalog else self._dates_of(stage.looks_back)
             inputs = [
                 [self.days.output(each, day).version for day in dates]
                 if each.is_daily
@@ -87,15 +88,23 @@ class Window(WindowView):
         types = name_types(self.daily(rounded_messages, "types"), self._templates, self.settings)
         return int(types.loc[types["muted"], "messages"].sum())
 
-    def messages(self, types: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
-        """The messages of these types, from the spool."""
-        days = [(self.days.pieces[day], self.days.templated(day)) for day in self.dates]
-        return read_messages(days, self._templates, types, columns)
+    def lines(self, stage: Stage) -> pd.DataFrame:
+        """A daily stage's lines, with their shapes replaced by templates."""
+        lines = self.days.gather(stage, "lines", self._dates_of(looks_back=True))
+        shapes = self.catalog.table("shapes").drop_duplicates(["kind", "shape"])
+        known = pd.MultiIndex.from_frame(shapes[["kind", "shape"]])
+        rows = known.get_indexer(pd.MultiIndex.from_frame(lines[["kind", "template"]]))
+        lines["template"] = shapes["template"].array.take(rows)
+        return lines[~is_muted(lines, self.settings)]
 
-    def remembered(self, findings: Findings) -> Findings:
+    def _dates_of(self, looks_back: bool) -> list[date]:
+        first = self.dates[0] - LOOK_BACK * looks_back
+        return [day for day in self.held if first <= day <= self.dates[-1]]
+
+    def remembered(self, faults: Faults) -> Faults:
         """The findings under their lasting ids, joined with those from before the window."""
-        findings = identify(self.home, findings, self.catalog.table("shapes"))
-        return with_earlier(self.home, findings, self.held[0], self.dates[0])
+        faults = identify(self.home, faults, self.catalog.table("shapes"))
+        return with_earlier(self.home, faults, self.held[0], self.dates[0])
 
     @property
     def catalog(self) -> Output:

@@ -40,7 +40,9 @@ def find_families(documents: sparse.csr_array, seed: int = 0) -> Families:
     words, columns = (sample[0] * _WORDS).ceil().astype(np.int64), sample[1]
     groups = _groups(sample[0])
     most = min(int(groups.max()) + 1, _MOST_K)
-    ks = sorted({*range(1, min(most, 4) + 1), *np.linspace(min(most, 4), most, _KS_TRIED).astype(int)})
+    ks = sorted(
+        {*range(1, min(most, 4) + 1), *np.linspace(min(most, 4), most, _KS_TRIED).astype(int)}
+    )
     random = np.random.default_rng(seed)
     folds = random.permutation(len(groups)) % _FOLDS
     halves = halve(words, random)
@@ -116,7 +118,9 @@ def _expected(words: sparse.csr_array, mixtures: np.ndarray, signatures: np.ndar
     return np.einsum("ik,ki->i", mixtures[rows], signatures[:, words.indices])
 
 
-def _ratios(words: sparse.csr_array, mixtures: np.ndarray, signatures: np.ndarray) -> sparse.csr_array:
+def _ratios(
+    words: sparse.csr_array, mixtures: np.ndarray, signatures: np.ndarray
+) -> sparse.csr_array:
     ratios = words.data / _expected(words, mixtures, signatures)
     return sparse.csr_array((ratios, words.indices, words.indptr), words.shape)
 

@@ -38,18 +38,23 @@ def is_troubled(lines: pd.DataFrame) -> np.ndarray:
     grave, worded, good = (
         np.array(flags, bool)[template]
         for flags in (
-            [each.state == "bad" or each.cause in ("crash", "boot", "removal") for each in readings],
+            [
+                each.state == "bad" or each.cause in ("crash", "boot", "removal")
+                for each in readings
+            ],
             [each.troubled for each in readings],
             [each.state == "good" for each in readings],
         )
     )
     severity = lines["severity"].to_numpy()
-    by_severity = (severity <= WARNING) | lines["alarm"].to_numpy() | (worded & (severity == NO_SEVERITY))
+    by_severity = (
+        (severity <= WARNING) | lines["alarm"].to_numpy() | (worded & (severity == NO_SEVERITY))
+    )
     return grave | (by_severity & ~good)
 
 
 def find_bursts(
-    troubled: pd.DataFrame, lines: pd.DataFrame, span: float, sources: int, sensitivity: float
+    troubled: pd.DataFrame, lines: pd.DataFrame, span: float, sources: int
 ) -> pd.DataFrame:
     """The `burst` of each of the `troubled` lines that is in one, and whether that is `travelling`.
 
@@ -63,7 +68,7 @@ def find_bursts(
     ordered = ordered.assign(burst=burst, minute=ordered["seconds"] // _MINUTE)
     least = math.log(max(span / _MINUTE, 1) * sources) + _MARGIN_NATS
     evidence = _evidence(ordered, lines, span, sources)
-    found = ordered[burst.map(evidence) > least / math.sqrt(sensitivity)]
+    found = ordered[burst.map(evidence) > least]
     travels = found["template"].isin(_travelling(found)).groupby(found["burst"]).transform("mean")
     return found[["burst"]].assign(travelling=travels > 0.5).sort_index()
 
@@ -77,9 +82,15 @@ def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, span: float, sources: i
     heard = heard.assign(minute=heard["seconds"] // _MINUTE)
     heard = heard.drop_duplicates(["source", "template", "minute"])
     keys = ["burst", "source", "template"]
-    cells = bursts.groupby(keys).agg(n=("minute", "nunique"), severity=("severity", "min")).reset_index()
+    cells = (
+        bursts.groupby(keys)
+        .agg(n=("minute", "nunique"), severity=("severity", "min"))
+        .reset_index()
+    )
     by_type = heard.groupby(["source", "template"]).size().rename("here")
-    by_template = heard.groupby("template").agg(anywhere=("minute", "size"), places=("source", "nunique"))
+    by_template = heard.groupby("template").agg(
+        anywhere=("minute", "size"), places=("source", "nunique")
+    )
     cells = cells.join(by_type, on=["source", "template"]).join(by_template, on="template")
     # What the template does elsewhere, and on this source at other times.
     usual = (cells["anywhere"] - cells["n"] + 1) / sources
@@ -87,7 +98,9 @@ def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, span: float, sources: i
     length = bursts.groupby("burst")["minute"].agg(np.ptp) + 1
     expected = usual / minutes * cells["burst"].map(length)
     nats = expected - cells["n"] * np.log(expected) + gammaln(cells["n"] + 1)
-    nats = nats.where(cells["n"] > expected, 0) + 2 * _MARGIN_NATS * (cells["severity"] <= _CRITICAL)
+    nats = nats.where(cells["n"] > expected, 0) + 2 * _MARGIN_NATS * (
+        cells["severity"] <= _CRITICAL
+    )
     # Any of the troubled templates would have been as surprising: each further one is paid for.
     naming = math.log(lines["template"][busy].nunique() + 1)
     return (nats - naming).clip(lower=0).groupby(cells["burst"]).sum() + naming

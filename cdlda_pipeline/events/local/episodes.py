@@ -16,17 +16,19 @@ from .outages import Outage, Trouble, find_outages
 from .roots import Line, find_root
 from .storms import join_storms
 
+_STRONG_NATS = 20.0  # about what one failure and its recovery on one source give
 _COLUMNS = {
     "root_source": "str",
     "root_object": "str",
     "root_reason": "str",
     "summary": "str",
+    "headline": "str",
     "place": "str",
     "traits": "str",
     "onset": "float64",
+    "recovery": "float64",
     "open": "bool",
     "sure": "bool",
-    "cleared": "bool",
 }
 
 
@@ -35,7 +37,8 @@ class LocalEpisodes:
     """A row of `table` for each episode, and the episode of each line and condition, or -1.
 
     An episode is `sure` if the counts have nothing to add to it; the others are incidents only if
-    the model of the counts has no other use for their lines. `cleared` says that it has a recovery.
+    the model of the counts has no other use for their lines. `onset` and `recovery` are the times of
+    its first raise and its first clear. `strength` is how unlikely its lines were, in nats.
     """
 
     table: pd.DataFrame
@@ -43,9 +46,7 @@ class LocalEpisodes:
     of_conditions: np.ndarray
 
 
-def find_episodes(
-    conditions: Conditions, links: Links, span: float, sources: int, sensitivity: float
-) -> LocalEpisodes:
+def find_episodes(conditions: Conditions, links: Links, span: float, sources: int) -> LocalEpisodes:
     """`span` is the log's length in seconds, and `sources` how many log in it."""
     lines, table, peers = conditions.lines, conditions.table, links.peers()
     habit = is_habit(lines, span)
@@ -70,7 +71,7 @@ def find_episodes(
     owners = assign_lines(lines, owners_of(outages)[0], outages, peers)
 
     free = lines[(owners == NONE) & (lines["edge"] == 0) & ~habit & is_troubled(lines)]
-    bursts = lines.join(find_bursts(free, lines, span, sources, sensitivity), how="inner")
+    bursts = lines.join(find_bursts(free, lines, span, sources), how="inner")
     first_lines = bursts.index.to_series().groupby(bursts["burst"]).transform("min")
     travelling = set(len(table) + first_lines[bursts["travelling"]])
     if len(bursts):
@@ -82,7 +83,9 @@ def find_episodes(
         outages += found
 
     paired = table["paired"].tolist()
-    ports = set(zip(lines["source"], lines["port"], strict=True)) - {(s, "") for s in set(lines["source"])}
+    ports = set(zip(lines["source"], lines["port"], strict=True)) - {
+        (s, "") for s in set(lines["source"])
+    }
     members = _lines_by_owner(lines, owners)
     rows = []
     for number, outage in enumerate(outages):
@@ -91,10 +94,36 @@ def find_episodes(
         cleared = any(paired[each.number] for each in own)
         confirmed = len({each.source for each in own if each.peer}) > 1
         sure = cleared or confirmed or any(each.number in travelling for each in outage.troubles)
-        described = root.source, root.object, root.reason, root.summary, root.place
-        rows.append((*described, ",".join(root.traits), outage.start, math.isinf(outage.end), sure, cleared))
+        described = root.source, root.object, root.reason, root.summary, root.headline, root.place
+        recovery = min((each.end for each in own), default=math.inf)
+        rows.append(
+            (
+                *described,
+                ",".join(root.traits),
+                outage.start,
+                recovery,
+                math.isinf(outage.end),
+                sure,
+            )
+        )
     episodes = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    episodes["strength"] = _strengths(lines, owners, span / 60 * sources)
     return LocalEpisodes(episodes, owners, owners_of(outages)[1][: len(table)])
+
+
+def stand_out(episodes: pd.DataFrame, sensitivity: float) -> pd.DataFrame:
+    """All of them, unless `sensitivity` is below 1: at a half, those with `_STRONG_NATS`."""
+    return episodes[episodes["strength"] >= _STRONG_NATS * (1 / sensitivity - 1)]
+
+
+def _strengths(lines: pd.DataFrame, owners: np.ndarray, source_minutes: float) -> pd.Series:
+    heard = (
+        lines[["source", "template"]]
+        .assign(owner=owners, minute=lines["seconds"] // 60)
+        .drop_duplicates()
+    )
+    nats = np.log1p(source_minutes / heard.groupby("template")["owner"].transform("size"))
+    return nats.groupby(heard["owner"]).sum()
 
 
 def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, peers: dict) -> Iterator[Trouble]:
@@ -113,11 +142,17 @@ def _of_bursts(bursts: pd.DataFrame, offset: int) -> Iterator[Trouble]:
     """Each is numbered for its first line, and known by its gravest."""
     spans = bursts.assign(first=bursts.index).groupby("burst")
     spans = spans.agg(first=("first", "min"), start=("seconds", "min"), end=("seconds", "max"))
-    gravest = bursts.sort_values("severity", kind="stable").drop_duplicates("burst").join(spans, on="burst")
+    gravest = (
+        bursts.sort_values("severity", kind="stable")
+        .drop_duplicates("burst")
+        .join(spans, on="burst")
+    )
     for row in gravest.itertuples():
         loose = bool(SPEAKS_OF_LINK.search(row.template))
         named = row.port or row.name
-        yield Trouble(offset + row.first, row.source, named, row.template, row.start, row.end, "", loose)
+        yield Trouble(
+            offset + row.first, row.source, named, row.template, row.start, row.end, "", loose
+        )
 
 
 def _lines_by_owner(lines: pd.DataFrame, owners: np.ndarray) -> dict[int, list[Line]]:

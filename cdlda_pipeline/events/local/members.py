@@ -42,7 +42,11 @@ class _Spans:
         stop = bisect_right(spans, (end + before, math.inf, 0))
         first = max(bisect_left(spans, (start - after, 0.0, 0)) - _MOST_OVERLAPPING, 0)
         near = [
-            (max(begins - end, start - ends, 0), min(abs(start - begins), abs(start - ends)), outage)
+            (
+                max(begins - end, start - ends, 0),
+                min(abs(start - begins), abs(start - ends)),
+                outage,
+            )
             for begins, ends, outage in spans[first:stop]
             if ends >= start - after
         ]
@@ -97,7 +101,9 @@ def _index(outages: Sequence[Outage]) -> tuple[_Spans, _Spans, _Spans, _Spans]:
         for each in outage.troubles:
             end = each.start + REACH if math.isinf(each.end) else each.end
             objects.add((each.source, each.object), each.start, end, number)
-            for one, other in ((each.source, each.peer), (each.peer, each.source)) if each.peer else ():
+            for one, other in (
+                ((each.source, each.peer), (each.peer, each.source)) if each.peer else ()
+            ):
                 objects.add((one, "", other), each.start, end, number)
             for device in filter(None, (each.source, each.peer)):
                 heard[device] |= {each.start, each.end} - {math.inf}
@@ -125,7 +131,9 @@ def _near(lines: pd.DataFrame, outages: Sequence[Outage]) -> np.ndarray:
         for second in (each.start, each.end)
         if device and second < math.inf
     ]
-    table = pd.DataFrame(edges, columns=["source", "at"]).astype({"at": float, "source": lines["source"].dtype})
+    table = pd.DataFrame(edges, columns=["source", "at"]).astype(
+        {"at": float, "source": lines["source"].dtype}
+    )
     nearest = pd.merge_asof(
         lines[["seconds", "source"]],
         table.sort_values("at"),

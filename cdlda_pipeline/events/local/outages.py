@@ -36,7 +36,9 @@ class Trouble:
     @property
     def place(self) -> tuple[str, ...]:
         """The link, by its two ends; or else the object."""
-        return tuple(sorted((self.source, self.peer))) if self.peer else (self.source, "", self.object)
+        return (
+            tuple(sorted((self.source, self.peer))) if self.peer else (self.source, "", self.object)
+        )
 
 
 @dataclass(eq=False)
@@ -164,10 +166,14 @@ def _with_the_rest(outages: list[Outage], troubles: list[Trouble]) -> list[Outag
     for trouble in troubles:
         source, near = trouble.source, []
         if source in times:
-            first, end = times[source].searchsorted([trouble.start - MOMENT, trouble.start + MOMENT])
+            first, end = times[source].searchsorted(
+                [trouble.start - MOMENT, trouble.start + MOMENT]
+            )
             near = raises[source][first:end]
         if near:
-            nearest = min(near, key=lambda pair: (pair[1].centre != source, abs(pair[0] - trouble.start)))
+            nearest = min(
+                near, key=lambda pair: (pair[1].centre != source, abs(pair[0] - trouble.start))
+            )
             nearest[1].take(Outage([trouble]))
         elif source in latest and trouble.start - latest[source].troubles[-1].start <= MOMENT:
             latest[source].take(Outage([trouble]))
@@ -196,7 +202,9 @@ def _belong(one: Outage, other: Outage, neighbours: set[tuple[str, str]]) -> boo
     linked = [any(each.peer for each in outage.troubles) for outage in (one, other)]
     if all(linked):
         return False
-    ends = [has or any(t.loose for t in o.troubles) for o, has in zip((one, other), linked, strict=True)]
+    ends = [
+        has or any(t.loose for t in o.troubles) for o, has in zip((one, other), linked, strict=True)
+    ]
     if all(ends):
         return True
     theirs = other.sources
@@ -218,7 +226,9 @@ def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
     centres: dict[str, Outage] = {}
     for outage in outages:
         places = {each.place for each in outage.troubles}
-        again = Counter(latest[p][0] for p in places if p in latest and outage.start <= latest[p][1] + gap)
+        again = Counter(
+            latest[p][0] for p in places if p in latest and outage.start <= latest[p][1] + gap
+        )
         host = next((other for other, count in again.items() if 2 * count > len(places)), None)
         if host is None:
             common = set.intersection(*({each.source, each.peer} for each in outage.troubles))

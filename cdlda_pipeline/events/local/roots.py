@@ -36,12 +36,16 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Root:
-    """`place` names the link or the device. `traits` say what shape the outage has."""
+    """`place` names the link or the device, and `headline` says what happened but not where.
+
+    `traits` are the outage's shape and the kind of its cause, and then any others.
+    """
 
     source: str
     object: str
     reason: str
     summary: str
+    headline: str
     place: str
     traits: tuple[str, ...]
 
@@ -56,6 +60,8 @@ def find_root(outage: Outage, lines: list[Line], ports: set[tuple[str, str]]) ->
     flaps = max(Counter((t.source, t.object) for t in own if t.object == named).values(), default=0)
     one_link = len(links) == 1 or (bool(links) and (source, named) in ports)
     traits = ["one link" if one_link else "many links" if links else "no link"]
+    kind = read_state(cause.template).cause if cause else ""
+    traits += [kind or "no cause"]
     traits += ["flaps"] * (flaps >= _LEAST_FLAPS and bool(named or not links))
     traits += ["storm"] * outage.storm
     if one_link:
@@ -65,14 +71,45 @@ def find_root(outage: Outage, lines: list[Line], ports: set[tuple[str, str]]) ->
         what = _link(outage, source, named, link, ports)
     else:
         place, what = source, _device(outage, source, named, lines, cause, len(links))
-    return Root(source, named, reason, what + _course(outage, traits, flaps, ports), place, tuple(traits))
+    summary = what + _course(outage, traits, flaps)
+    return Root(
+        source,
+        named,
+        reason,
+        summary,
+        _headline(outage, source, kind, traits[0], ports),
+        place,
+        tuple(traits),
+    )
+
+
+def _headline(
+    outage: Outage, source: str, kind: str, shape: str, ports: set[tuple[str, str]]
+) -> str:
+    after = f" after {_LOGGED[kind]}" if kind and kind != "boot" else ""
+    if shape == "many links":
+        heard = any(
+            t.source == source and t.start <= outage.start + MOMENT for t in outage.troubles
+        )
+        return (
+            "Device down and booted"
+            if kind == "boot"
+            else ("All neighbours lost" if heard or kind else "Device down") + after
+        )
+    if shape == "one link":
+        physical = any((each.source, each.object) in ports for each in outage.troubles)
+        return ("Link down" if physical else "Session down") + after
+    own = next((each for each in outage.troubles if each.source == source), outage.troubles[0])
+    return phrase(own.template)
 
 
 def _source(outage: Outage, lines: list[Line], links: int) -> tuple[str, str, Line | None]:
     causes = _causes(outage, lines)
     if outage.centre:
         cause = next((line for line in causes if line.source == outage.centre), None)
-        heard = any(ln.source == outage.centre for ln in lines if ln.seconds <= outage.start + MOMENT)
+        heard = any(
+            ln.source == outage.centre for ln in lines if ln.seconds <= outage.start + MOMENT
+        )
         also = f", and it logged {_LOGGED[read_state(cause.template).cause]}" if cause else ""
         also += "" if heard else ", and it was silent when they broke"
         return outage.centre, f"all {links} broken links touch it{also}", cause
@@ -98,7 +135,10 @@ def _causes(outage: Outage, lines: list[Line]) -> list[Line]:
     found = []
     for line in lines:
         cause = read_state(line.template).cause
-        if cause and (line.seconds <= outage.start + (INSTANT if cause == "change" else MOMENT) or cause == "boot"):
+        if cause and (
+            line.seconds <= outage.start + (INSTANT if cause == "change" else MOMENT)
+            or cause == "boot"
+        ):
             found.append((CAUSES.index(cause), line))
     # What every device says, such as "session shutdown", is an effect.
     sayers = Counter(template for template, _ in {(ln.template, ln.source) for _, ln in found})
@@ -106,10 +146,14 @@ def _causes(outage: Outage, lines: list[Line]) -> list[Line]:
     return [line for _, line in sorted(alone, key=lambda pair: pair[0])]
 
 
-def _object(own: list[Trouble], cause: Line | None, ports: set[tuple[str, str]], whole: bool) -> str:
+def _object(
+    own: list[Trouble], cause: Line | None, ports: set[tuple[str, str]], whole: bool
+) -> str:
     """A port goes before a neighbour's address, and a part before the many ports that it holds."""
     failed = list(dict.fromkeys(each.object for each in own if (each.source, each.object) in ports))
-    parts = [each.object for each in own if each.object and not each.peer and each.object not in failed]
+    parts = [
+        each.object for each in own if each.object and not each.peer and each.object not in failed
+    ]
     kind = read_state(cause.template).cause if cause else ""
     if cause and kind == "removal" and cause.name:
         return cause.name
@@ -120,15 +164,25 @@ def _object(own: list[Trouble], cause: Line | None, ports: set[tuple[str, str]],
     return next(iter(parts), "") or next((each.object for each in own), "")
 
 
-def _link(outage: Outage, source: str, named: str, link: Trouble, ports: set[tuple[str, str]]) -> str:
-    peer = next(end for end in (*link.place, source) if end != source) if source in link.place else link.peer
-    far = next((t.object for t in outage.troubles if t.source == peer and (peer, t.object) in ports), "")
+def _link(
+    outage: Outage, source: str, named: str, link: Trouble, ports: set[tuple[str, str]]
+) -> str:
+    peer = (
+        next(end for end in (*link.place, source) if end != source)
+        if source in link.place
+        else link.peer
+    )
+    far = next(
+        (t.object for t in outage.troubles if t.source == peer and (peer, t.object) in ports), ""
+    )
     near = named if (source, named) in ports else ""
     kind = "Link" if near or far else "Session"
     return f"{kind} {' '.join(filter(None, (source, near)))} - {' '.join(filter(None, (peer, far)))} down"
 
 
-def _device(outage: Outage, source: str, named: str, lines: list[Line], cause: Line | None, links: int) -> str:
+def _device(
+    outage: Outage, source: str, named: str, lines: list[Line], cause: Line | None, links: int
+) -> str:
     first = next((t for t in outage.troubles if t.source == source and t.object == named), None)
     said = phrase((first or outage.troubles[0]).template, named)
     if outage.storm:
@@ -136,7 +190,9 @@ def _device(outage: Outage, source: str, named: str, lines: list[Line], cause: L
         return f"{phrase(usual)} on {len(outage.sources)} sources"
     if not links:
         others = len(outage.sources - {source})
-        return f"{source}: {said}" + (f", and {others} more source{'s' * (others > 1)}" if others else "")
+        return f"{source}: {said}" + (
+            f", and {others} more source{'s' * (others > 1)}" if others else ""
+        )
     kind = read_state(cause.template).cause if cause else ""
     heard = any(ln.source == source for ln in lines if ln.seconds <= outage.start + MOMENT)
     verb = {"crash": "had a crash", "boot": "went down and booted", "reset": "was reset"}
@@ -145,18 +201,22 @@ def _device(outage: Outage, source: str, named: str, lines: list[Line], cause: L
     return f"{source} {did}: {links} neighbours lost"
 
 
-def _course(outage: Outage, traits: list[str], flaps: int, ports: set[tuple[str, str]]) -> str:
+def _course(outage: Outage, traits: list[str], flaps: int) -> str:
     seconds = outage.last_heard - outage.start
     if "flaps" in traits:
         text = f" {flaps} times in {lasting(seconds)}"
     else:
         text = f" for {lasting(seconds)}" if seconds >= 1 and outage.end < math.inf else ""
     text += ", not yet cleared" if math.isinf(outage.end) else ""
-    sessions = {
-        (protocol[1].upper(), each.source, each.object)
+    ends = {
+        (protocol[1].upper(), each.place, each.source, each.object)
         for each in outage.troubles
         if each.peer and (protocol := _PROTOCOL.search(each.template))
     }
-    counted = sorted(Counter(protocol for protocol, *_ in sessions).items())
+    # Both ends may report a session.
+    sessions: Counter[tuple] = Counter()
+    for (protocol, place, _), count in Counter(end[:3] for end in ends).items():
+        sessions[protocol, place] = max(sessions[protocol, place], count)
+    counted = sorted(Counter(protocol for protocol, _ in sessions.elements()).items())
     lost = ", ".join(f"{count} {protocol}" for protocol, count in counted)
-    return text + (f"; {lost} session{'s' * (len(sessions) > 1)} lost" if lost else "")
+    return text + (f"; {lost} session{'s' * (sessions.total() > 1)} lost" if lost else "")
