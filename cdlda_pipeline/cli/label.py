@@ -1,4 +1,4 @@
-"""`cdlda label`: name an event. It keeps the name through refits."""
+"""`cdlda label`: name an event or a family. It keeps the name through refits."""
 
 import argparse
 
@@ -7,7 +7,7 @@ from ..report.html import refresh_report
 from ..report.text import terminal_safe
 from ..store.dbt import build_marts
 from ..store.failure import RunError
-from ..store.labels import change_label, unplaced_labels
+from ..store.labels import TABLES, Kind, change_label, unplaced_labels
 from ..store.publishing import publish, stage_relabelled, staging
 from ..store.tables import read_table
 from .options import add_home_option, home_from
@@ -18,7 +18,8 @@ LONGEST_TEXT = 2000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("event", type=int, metavar="EVENT", help="the event's id")
+    parser.add_argument("event", type=int, metavar="ID", help="an event's id, or a family's")
+    parser.add_argument("--family", action="store_true", help="the id is a family's")
     parser.add_argument("label", nargs="?", metavar="NAME", help='its name; "" takes it back')
     parser.add_argument("--note", metavar="TEXT", help='such as its remedy; "" takes it back')
     parser.add_argument(
@@ -34,9 +35,11 @@ def run(arguments: argparse.Namespace) -> int:
     """Keep the label, and bring the tables, marts and report in line with it."""
     home, parts = home_from(arguments), _parts(arguments)
     home.require()
-    if arguments.event not in {*read_table(home, "events")["event_id"], *unplaced_labels(home)}:
-        raise InputError(f"There is no event {arguments.event}. `cdlda export events` lists them.")
-    change_label(home, arguments.event, **parts)
+    kind: Kind = "family" if arguments.family else "event"
+    number, table = arguments.event, TABLES[kind]
+    if number not in {*read_table(home, table)[f"{kind}_id"], *unplaced_labels(home, kind)}:
+        raise InputError(f"There is no {kind} {number}. `cdlda export {table}` lists them.")
+    change_label(home, number, kind, **parts)
     with working("Updating the marts and the report"), home.in_use():
         with staging(home) as staged:
             stage_relabelled(home, staged)
@@ -45,12 +48,12 @@ def run(arguments: argparse.Namespace) -> int:
                     raise RunError(f"dbt failed at {result.unique_id}: {result.detail}")
             publish(home, staged)
         refresh_report(home)
-    events = read_table(home, "events").set_index("event_id")
-    if arguments.event in events.index:
-        event = events.loc[arguments.event]
-        print(terminal_safe(f"Event {arguments.event} ({event['role']}): {event['label']}"))
+    rows = read_table(home, table).set_index(f"{kind}_id")
+    if number in rows.index:
+        row = rows.loc[number]
+        print(terminal_safe(f"{kind.title()} {number} ({row['role']}): {row['label']}"))
     else:
-        print(f"Changed the label of event {arguments.event}, which the present model lacks.")
+        print(f"Changed the label of {kind} {number}, which the present model lacks.")
     return 0
 
 

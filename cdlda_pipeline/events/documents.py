@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..conditions.spans import REACH
+from ..topics.families import SAME_FAMILY, likeness
 from .assembly import Assembly
 
 TRAIT = "(trait)"  # in place of a template
@@ -69,3 +70,13 @@ def as_matrices(key: str, *tables: pd.DataFrame) -> list[tuple[pd.Index, sparse.
             (keys, sparse.csr_array((table["probability"].to_numpy(float), (rows, own)), shape))
         )
     return result
+
+
+def likest_families(words: pd.DataFrame, known: pd.DataFrame) -> dict[int, int]:
+    """For each `family_id` of `words` the known one that is of its kind, the likest first."""
+    if words.empty or known.empty:
+        return {}
+    (new, documents), (old, signatures) = as_matrices("family_id", words, known)
+    near = likeness(documents, signatures)
+    rows = np.argsort(-near.max(axis=1), kind="stable")
+    return {int(new[r]): int(old[near[r].argmax()]) for r in rows if near[r].max() >= SAME_FAMILY}

@@ -1,6 +1,7 @@
 """The result tables: each occurrence with its root and its family, and the events that they form."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,17 @@ class Faults(Findings):
     conditions: pd.DataFrame
     occurrence_lines: pd.DataFrame
     occurrence_types: pd.DataFrame
+
+
+def renumbered(faults: Faults, key: str, ids: Mapping[int, int]) -> Faults:
+    """With these values of the column `key`, in every table that has it."""
+    tables = {
+        name: table for name, table in vars(faults).items() if key in getattr(table, "columns", ())
+    }
+    changed = {
+        name: t.assign(**{key: t[key].map(ids).astype(t[key].dtype)}) for name, t in tables.items()
+    }
+    return replace(faults, **changed)
 
 
 def tabulate_faults(

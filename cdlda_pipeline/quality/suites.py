@@ -66,6 +66,64 @@ SIGNATURES_SUM_TO_ONE = Check(
     blocking=True,
 )
 
+NOTABLE_LINES_ARE_THE_DAYS = Check(
+    "notable_lines_are_the_days",
+    "Each day's notable lines lie within it, and are no more than its messages.",
+    (
+        within("outside", None, 0, "{outside:,} of the notable lines of {day} lie outside it."),
+        within("spare", 0, None, "{day} has more notable lines than messages."),
+    ),
+    blocking=True,
+)
+
+CONDITIONS_END_AFTER_THEY_START = Check(
+    "conditions_end_after_they_start",
+    "No condition is cleared before it is raised.",
+    (within("seconds", 0, None, "A condition on {source} lasts {seconds:,} seconds."),),
+    blocking=True,
+)
+
+LINKS_JOIN_TWO_SOURCES = Check(
+    "links_join_two_sources",
+    "Each link has two different sources, and is listed once.",
+    (
+        equal("ends", "expected_ends", "A link on {source} leads back to it."),
+        within("rows", None, 1, "The link {source} - {peer} is listed {rows} times."),
+    ),
+    blocking=True,
+)
+
+EPISODES_HAVE_LINES = Check(
+    "episodes_have_lines",
+    "Each local episode has lines of its own, and a root.",
+    (
+        within("lines", 1, None, "The episode '{summary}' has no line."),
+        within("root", 1, None, "The episode '{summary}' has no root."),
+    ),
+    blocking=True,
+)
+
+NO_MESSAGE_IN_TWO_INCIDENTS = Check(
+    "no_message_in_two_incidents",
+    "The occurrences together hold no more messages of a source than it logged.",
+    (
+        within(
+            "spare",
+            0,
+            None,
+            "{source} logged {logged:,} messages, but {held:,} are in occurrences.",
+        ),
+    ),
+    blocking=False,
+)
+
+EACH_INCIDENT_HAS_ONE_FAMILY = Check(
+    "each_incident_has_one_family",
+    "LDA has put each incident into one family.",
+    (within("families", 1, 1, "The incident '{summary}' is in {families} families."),),
+    blocking=True,
+)
+
 FEW_REJECTS = Check(
     "few_rejects",
     f"No file has more than {MOST_REJECTED_SHARE:.0%} of its lines rejected.",

@@ -5,7 +5,7 @@ from datetime import date
 from ..store.atomic import remove, remove_abandoned
 from ..store.dbt import project_version
 from ..store.folder import Home
-from ..store.labels import read_labels
+from ..store.labels import all_labels
 from ..store.outputs import code_version, fingerprint
 from ..store.publishing import Publication, published
 from .days import Days
@@ -26,7 +26,7 @@ def publication_of(window: Window) -> Publication:
     )
     return Publication(
         content=content,
-        labels=fingerprint(read_labels(home)),
+        labels=fingerprint(all_labels(home)),
         days={day: days.digest(day) for day in window.held},
         paths=paths + [str(output.folder.relative_to(home.path)) for output in window.outputs()],
     )

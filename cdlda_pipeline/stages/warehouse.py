@@ -9,6 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from ..ingest.records import REJECT_SCHEMA
 from ..store.warehouse import create_table, load_checks, parquet_files
+from .event_stages import family_model
+from .local_stages import links
+from .results import STORED
 from .window import Window
 
 
@@ -23,11 +26,9 @@ def load_tables(connection: DuckDBPyConnection, window: Window) -> None:
         "volume": window.episodes,
         "type_activity": window.episodes,
         "model_scores": window.selection,
-        "state.events": window.results,
-        "event_signatures": window.results,
-        "event_occurrences": window.results,
-        "occurrence_sources": window.results,
-        "state.background": window.results,
+        "links": window[links],
+        "family_scores": window[family_model],
+        **dict.fromkeys(STORED.values(), window.results),
     }
     for name, output in outputs.items():
         create_table(connection, name, output.table(name.removeprefix("state.")))

@@ -106,6 +106,9 @@ class Window(WindowView):
         faults = identify(self.home, faults, self.catalog.table("shapes"))
         return with_earlier(self.home, faults, self.held[0], self.dates[0])
 
+    def __getitem__(self, stage: Stage) -> Output:
+        return self.output(stage)
+
     @property
     def catalog(self) -> Output:
         """Tables `shapes` and `templates`."""

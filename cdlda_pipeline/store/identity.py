@@ -1,11 +1,10 @@
-"""Events keep their ids from one fit to the next."""
-
-from dataclasses import replace
+"""Events, families and incidents keep their ids from one fit to the next."""
 
 import pandas as pd
 
-from ..events.findings import Findings
+from ..events.faults import Faults, renumbered
 from .folder import Home
+from .incident_ids import enter_incidents
 from .labels import read_labels
 from .registry import Registry
 from .tables import fetch
@@ -13,16 +12,24 @@ from .tables import fetch
 LEADING_SOURCES = 3  # two fits may well disagree on which end of a link logged most
 
 
-def identify(home: Home, findings: Findings, shapes: pd.DataFrame) -> Findings:
-    """Renumber the events by the registry, and enter them in it. `shapes` is the catalog."""
-    seen = _sightings(findings.occurrences, findings.occurrence_sources)
-    ids = Registry(home, "event").enter(findings.signatures, seen, shapes, read_labels(home))
-    return replace(
-        findings,
-        events=_renumbered(findings.events, ids),
-        signatures=_renumbered(findings.signatures, ids),
-        occurrences=_renumbered(findings.occurrences, ids),
+def identify(home: Home, faults: Faults, shapes: pd.DataFrame) -> Faults:
+    """Renumber all by the home's registries, and enter them there. `shapes` is the catalog."""
+    seen = _sightings(faults.occurrences, faults.occurrence_sources)
+    events = Registry(home, "event").enter(faults.signatures, seen, shapes, read_labels(home))
+    faults = renumbered(faults, "event_id", events)
+    # A family that LDA did not form is one event, and is known by that.
+    alone = faults.occurrences[
+        ~faults.occurrences["family_id"].isin(faults.family_words["family_id"])
+    ]
+    alone = alone[["family_id"]].assign(
+        side="event", template=alone["event_id"].astype("str"), probability=1.0
     )
+    words = pd.concat([faults.family_words, alone.drop_duplicates()], ignore_index=True)
+    labelled = read_labels(home, "family")
+    incidents, families = enter_incidents(
+        home, faults.occurrences, faults.occurrence_sources, words, labelled
+    )
+    return renumbered(renumbered(faults, "incident_id", incidents), "family_id", families)
 
 
 def note_published_sightings(home: Home) -> None:
@@ -38,7 +45,3 @@ def note_published_sightings(home: Home) -> None:
 def _sightings(occurrences: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
     leading = sources.loc[sources["rank"] <= LEADING_SOURCES, ["occurrence_id", "source"]]
     return occurrences[["occurrence_id", "event_id", "start", "end"]].merge(leading)
-
-
-def _renumbered(table: pd.DataFrame, ids: dict[int, int]) -> pd.DataFrame:
-    return table.assign(event_id=table["event_id"].map(ids).astype("int64"))

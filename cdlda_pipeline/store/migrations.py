@@ -34,8 +34,18 @@ def _number_the_records(home: Home) -> None:
     upgrade_spool(home.spool_path)
 
 
+def _add_families(home: Home) -> None:
+    """The published tables gain roots, families and the ids of incidents."""
+    from .first_families import add_families
+    from .publishing import published
+
+    if published(home):
+        add_families(home)
+
+
 STEPS: tuple[Callable[[Home], None], ...] = (
     _drop_parsed_dbt_project,
     _note_when_events_occurred,
     _number_the_records,
+    _add_families,
 )

@@ -18,7 +18,7 @@ from .atomic import move_into_place, remove, writing
 from .check_log import blocking_failures
 from .failure import RunError
 from .folder import Home, duckdb_config
-from .labels import read_labels
+from .labels import all_labels
 from .outputs import fingerprint
 from .places import plain_stand_in
 from .warehouse import apply_labels, load_checks
@@ -66,8 +66,8 @@ def staging(home: Home) -> Iterator[Path]:
 
 def stamp(connection: duckdb.DuckDBPyConnection, home: Home, publication: Publication) -> None:
     """Apply the operator's labels to a staged warehouse, and record what it was built from."""
-    labels = read_labels(home)
-    apply_labels(connection, labels)
+    labels = all_labels(home)
+    apply_labels(connection, *labels)
     record = publication.model_copy(update={"labels": fingerprint(labels)}).model_dump_json()
     connection.execute("create or replace table state.publication as select ? as record", [record])
 

@@ -22,35 +22,70 @@ def load_checks(connection: DuckDBPyConnection, home: Home) -> None:
         _insert(connection, "checks", rows)
 
 
-def apply_labels(connection: DuckDBPyConnection, labels: Mapping[int, Label]) -> None:
-    """Make `events` from the model's events and the operator's labels, and pass on the roles."""
-    connection.execute(
-        "create temp table labels (event_id bigint, label varchar, note varchar, role varchar)"
+_LABELLED = """
+create or replace table main.events as
+with kinds as (select event_id, arg_max(family_id, start) as family_id from event_occurrences group by all)
+select
+    found.* replace (
+        coalesce(own.role, kind.role, found.role) as role,
+        coalesce(own.label, kind.label, found.label) as label
+    ),
+    coalesce(own.note, kind.note) as note
+from state.events as found
+left join event_labels as own on own.id = found.event_id
+left join kinds on kinds.event_id = found.event_id
+left join family_labels as kind on kind.id = kinds.family_id
+order by found.event_id;
+
+update event_occurrences set role = events.role
+from main.events where events.event_id = event_occurrences.event_id;
+
+create or replace table main.families as
+with counted as (
+    select family_id, count(*) filter (role = 'incident') as incidents
+    from event_occurrences group by all
+)
+select
+    found.* replace (
+        coalesce(own.label, found.label) as label,
+        coalesce(own.role, found.role) as role,
+        coalesce(counted.incidents, 0) as incidents,
+        own.note as note
     )
-    if rows := [(event, each.label, each.note, each.role) for event, each in labels.items()]:
-        _insert(connection, "labels", rows)
-    connection.execute(
-        """
-        create or replace table main.events as
-        select
-            found.* replace (
-                coalesce(labels.role, found.role) as role,
-                coalesce(labels.label, found.label) as label
-            ),
-            labels.note
-        from state.events as found left join labels using (event_id)
-        order by event_id;
+from state.families as found
+left join family_labels as own on own.id = found.family_id
+left join counted using (family_id)
+order by family_id;
 
-        update event_occurrences set role = events.role
-        from main.events where events.event_id = event_occurrences.event_id;
+create or replace table main.unplaced_labels as
+from (
+    select id as event_id, label, note, role, null::bigint as family_id
+    from event_labels where id not in (select event_id from state.events)
+    union all
+    select null, label, note, role, id
+    from family_labels where id not in (select family_id from state.families)
+)
+where coalesce(label, note, role) is not null order by event_id, family_id;
 
-        create or replace table main.unplaced_labels as
-        from labels anti join state.events using (event_id)
-        where coalesce(label, note, role) is not null order by event_id;
+drop table event_labels;
+drop table family_labels
+"""
 
-        drop table labels
-        """
-    )
+
+def apply_labels(
+    connection: DuckDBPyConnection, events: Mapping[int, Label], families: Mapping[int, Label]
+) -> None:
+    """Make `events` and `families` from the model's and the operator's labels, and pass on the roles.
+
+    An event's own label comes before its family's.
+    """
+    for name, labels in (("event_labels", events), ("family_labels", families)):
+        connection.execute(
+            f"create temp table {name} (id bigint, label varchar, note varchar, role varchar)"
+        )
+        if rows := [(number, each.label, each.note, each.role) for number, each in labels.items()]:
+            _insert(connection, name, rows)
+    connection.execute(_LABELLED)
 
 
 def _insert(connection: DuckDBPyConnection, table: str, rows: list[tuple]) -> None:

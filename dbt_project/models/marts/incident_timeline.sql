@@ -20,7 +20,15 @@ select
     coalesce(sources, 0) as sources,
     strength,
     is_new,
-    previous_start
+    previous_start,
+    incident_id,
+    family_id,
+    root_source,
+    root_object,
+    root_reason,
+    summary,
+    state,
+    family_is_new
 from occurrences
 left join reach using (occurrence_id)
 where role = 'incident'

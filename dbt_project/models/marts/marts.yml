@@ -16,6 +16,16 @@ models:
       - { name: strength, description: How far it stands out; higher is stronger. }
       - { name: is_new, description: Whether the event had not occurred before. }
       - { name: previous_start, description: When the event last began before this. }
+      - name: incident_id
+        description: Stays the same when the incident grows, and after a refit.
+        data_tests: [unique]
+      - { name: family_id, description: "Its kind of fault, wherever that happens." }
+      - { name: root_source, description: The source at which it most likely began. }
+      - { name: root_object, description: The port or part there; empty if the whole source failed. }
+      - { name: root_reason, description: Why that root. }
+      - { name: summary, description: "What happened, in one line." }
+      - { name: state, description: "open while a condition is uncleared or its messages go on, else cleared." }
+      - { name: family_is_new, description: Whether it is its family's first incident. }
 
   - name: event_summaries
     description: One row per event of any role.

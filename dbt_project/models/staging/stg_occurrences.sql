@@ -14,6 +14,14 @@ select
     occurrences.top_source,
     occurrences.strength,
     occurrences.is_new,
-    occurrences.previous_start
+    occurrences.previous_start,
+    occurrences.incident_id,
+    occurrences.family_id,
+    occurrences.root_source,
+    occurrences.root_object,
+    occurrences.root_reason,
+    occurrences.summary,
+    occurrences.state,
+    occurrences.family_is_new
 from occurrences
 left join events using (event_id)
