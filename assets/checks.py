@@ -8,13 +8,14 @@ from functools import partial
 import dagster as dg
 import pandas as pd
 
-from cdlda_pipeline.quality import profiles, suites
+from cdlda_pipeline.quality import incident_profiles, profiles, suites
 from cdlda_pipeline.quality.validation import Check, validate_once
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.stages.window import Window
 from cdlda_pipeline.store.check_log import CheckRecord, record_check
 
-from .daily import raw_alarms, raw_syslog, rounded_messages, templated_messages
+from . import incidents
+from .daily import notable_lines, raw_alarms, raw_syslog, rounded_messages, templated_messages
 from .partitions import days_of
 from .resources import Pipeline
 from .window import episode_corpus, event_occurrences, selected_model, template_catalog
@@ -79,4 +80,30 @@ CHECKS = (
     _on_window(episode_corpus, suites.NO_STRAY_DAY, profiles.no_stray_day),
     _on_window(selected_model, suites.K_INSIDE_ITS_RANGE, profiles.k_inside_its_range),
     _on_window(event_occurrences, suites.SIGNATURES_SUM_TO_ONE, profiles.signatures_sum_to_one),
+    _on_days(
+        notable_lines,
+        suites.NOTABLE_LINES_ARE_THE_DAYS,
+        incident_profiles.notable_lines_are_the_days,
+    ),
+    _on_window(
+        incidents.conditions,
+        suites.CONDITIONS_END_AFTER_THEY_START,
+        incident_profiles.conditions_end_after_they_start,
+    ),
+    _on_window(
+        incidents.links, suites.LINKS_JOIN_TWO_SOURCES, incident_profiles.links_join_two_sources
+    ),
+    _on_window(
+        incidents.local_episodes, suites.EPISODES_HAVE_LINES, incident_profiles.episodes_have_lines
+    ),
+    _on_window(
+        incidents.incident_corpus,
+        suites.NO_MESSAGE_IN_TWO_INCIDENTS,
+        incident_profiles.no_message_in_two_incidents,
+    ),
+    _on_window(
+        incidents.family_model,
+        suites.EACH_INCIDENT_HAS_ONE_FAMILY,
+        incident_profiles.each_incident_has_one_family,
+    ),
 )

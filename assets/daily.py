@@ -130,6 +130,15 @@ change_points = daily_asset(
     score=("float", "The strength of the change."),
 )
 
+notable_lines = daily_asset(
+    day_stages.notable_lines,
+    lambda output: describe(output.table("lines")[["timestamp", "source", "text"]]),
+    timestamp=("timestamp", "When it was logged, in UTC."),
+    source=("string", "The device or service."),
+    text=("string", "The message."),
+    template=("string", "Its shape."),
+)
+
 
 def _each_day(
     context: dg.AssetExecutionContext,

@@ -6,7 +6,7 @@ import dagster as dg
 
 from cdlda_pipeline.store import Home
 
-from . import checks, daily, jobs, window
+from . import checks, daily, incidents, jobs, window
 from .automation import daily_schedule, file_sensor
 from .cluster import executor, most_days_per_run
 from .marts import marts_assets
@@ -21,7 +21,7 @@ def build_definitions(home: Home) -> dg.Definitions:
     """The assets, checks, jobs, schedule and sensor. The home need not exist yet."""
     per_day = dg.load_assets_from_modules([daily], backfill_policy=_backfill_policy(home))
     return dg.Definitions(
-        assets=[*per_day, *window.ASSETS, marts_assets(), report],
+        assets=[*per_day, *window.ASSETS, *incidents.ASSETS, marts_assets(), report],
         asset_checks=checks.CHECKS,
         jobs=[
             jobs.everything_job,

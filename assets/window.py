@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from cdlda_pipeline.stages import event_stages, model_stages
+from cdlda_pipeline.stages import event_stages, model_stages, window_templates
 from cdlda_pipeline.stages.model_stages import model_of, model_plan
 from cdlda_pipeline.stages.stage import Stage
 from cdlda_pipeline.stages.window import Window
@@ -16,7 +16,7 @@ from .resources import Pipeline
 
 
 def window_asset(
-    stage: Stage, summary: Callable[[Window], Mapping[str, Any]], **columns: tuple[str, str]
+    stage: Stage, summary: Callable[[Window], Mapping[str, Any]], /, **columns: tuple[str, str]
 ) -> dg.AssetsDefinition:
     """A stage over the window as an asset. `summary` gives its metadata."""
 
@@ -45,7 +45,7 @@ def window_asset(
 
 
 template_catalog = window_asset(
-    model_stages.template_catalog,
+    window_templates.template_catalog,
     lambda window: describe(window.catalog.table("templates")),
     template_id=("string", "A hash of the template."),
     template=("string", "What the shapes that were merged have in common."),
@@ -68,7 +68,10 @@ episode_corpus = window_asset(
 )
 
 
-@dg.op(ins={"episode_corpus": dg.In(dg.Nothing)}, out=dg.DynamicOut(dg.Nothing))
+@dg.op(
+    ins={"episode_corpus": dg.In(dg.Nothing), "local_episodes": dg.In(dg.Nothing)},
+    out=dg.DynamicOut(dg.Nothing),
+)
 def plan_models(pipeline: dg.ResourceParam[Pipeline]) -> Iterator[dg.DynamicOutput[None]]:
     """Choose the values of K to fit. Each becomes a step of its own."""
     for k in pipeline.window.planned.fact("ks"):
@@ -97,7 +100,7 @@ def gather_models(pipeline: dg.ResourceParam[Pipeline]) -> dg.Output[None]:
 
 
 @dg.graph_asset(
-    ins={"episode_corpus": dg.AssetIn(dagster_type=dg.Nothing)},
+    ins={each.name: dg.AssetIn(dagster_type=dg.Nothing) for each in model_plan.inputs},
     group_name="window",
     kinds={"numpy"},
     code_version=model_plan.code_version,
@@ -108,9 +111,13 @@ def gather_models(pipeline: dg.ResourceParam[Pipeline]) -> dg.Output[None]:
         scores=("vector", "Each fold's held-out log-likelihood per message."),
     ),
 )
-def lda_models(episode_corpus: None) -> object:
+def lda_models(episode_corpus: None, local_episodes: None) -> object:
     """One cross-validated LDA model for each K. Each is a step that can be run again alone."""
-    return gather_models(plan_models(episode_corpus).map(fit_model).collect())
+    return gather_models(
+        plan_models(episode_corpus=episode_corpus, local_episodes=local_episodes)
+        .map(fit_model)
+        .collect()
+    )
 
 
 def _scores(window: Window) -> Mapping[str, Any]:
@@ -130,9 +137,9 @@ selected_model = window_asset(
 
 def _strongest(window: Window) -> Mapping[str, Any]:
     occurrences, events = window.results.table("event_occurrences"), window.results.table("events")
-    strongest = occurrences.sort_values("strength", ascending=False)
-    shown = strongest.merge(events[["event_id", "label"]], on="event_id")
-    columns = ["start", "end", "event_id", "role", "label", "top_source", "messages"]
+    shown = occurrences.sort_values("strength", ascending=False)
+    shown = shown.sort_values("role", key=lambda role: role != "incident", kind="stable")
+    columns = ["start", "summary", "root_source", "state", "family_id", "role", "messages"]
     return {**describe(shown[columns]), "events": len(events)}
 
 
@@ -149,6 +156,14 @@ event_occurrences = window_asset(
     strength=("float", "How far it stands out."),
     is_new=("bool", "Whether the event had no earlier occurrence."),
     previous_start=("timestamp", "When the event last occurred before."),
+    incident_id=("int", "Stays the same when it grows, and after a refit."),
+    family_id=("int", "Its kind of fault, wherever that happens."),
+    family_is_new=("bool", "Whether it is its family's first."),
+    root_source=("string", "Where it most likely began."),
+    root_object=("string", "The port or part there."),
+    root_reason=("string", "Why that root."),
+    summary=("string", "What happened, in one line."),
+    state=("string", "open or cleared."),
 )
 
 ASSETS = (template_catalog, episode_corpus, lda_models, selected_model, event_occurrences)

@@ -59,8 +59,8 @@ def read_logs(paths: str | Path | Sequence[str | Path], settings: Settings | Non
 def find_events(messages: pd.DataFrame, settings: Settings | None = None) -> Result:
     """Find the events in a frame with `timestamp`, `source`, and `template` or else `text`.
 
-    `kind`, `count`, `severity`, `object` and `cleared` are used if they are there, and `text` beside
-    `template`: objects are found in it. Times without a zone are in UTC.
+    `kind`, `count`, `severity`, `object` and `cleared` are used if they are there, and `text`
+    beside `template`: objects are found in it. Times without a zone are in UTC.
     """
     settings = settings or Settings()
     needed = ["timestamp", "source", "template" if "template" in messages else "text"]

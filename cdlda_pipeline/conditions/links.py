@@ -80,7 +80,7 @@ class _Ends:
     def __init__(self, edges: pd.DataFrame) -> None:
         self.known: dict[Key, tuple[str, str]] = {}
         self.kinds: dict[Key, str] = {}
-        changes = []
+        changes: list[tuple[float, int, Key]] = []
         for kind in ("peer", "name", "port", "address"):
             some = edges[edges[kind] != ""]
             keys = list(zip(some["source"], some[kind], strict=True))

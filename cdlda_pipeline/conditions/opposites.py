@@ -34,7 +34,7 @@ class Opposites:
 def find_opposites(lines: pd.DataFrame) -> list[Opposites]:
     """Pair templates by their words and by how they alternate on one object."""
     log = _Log(lines)
-    raisers = defaultdict(list)
+    raisers: dict[tuple[str, str], list[str]] = {}
     # The likest choose first: many lines come between a failure and its recovery, and they raise
     # nothing where a closer twin does.
     for least, pairs in log.candidates():

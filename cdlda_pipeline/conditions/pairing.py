@@ -32,8 +32,8 @@ Row = tuple[int, int, str, float, bool]
 class Conditions:
     """Notable `lines` in order of time, and the `table` of their conditions.
 
-    - `lines`: `seconds` since the epoch, `source`, `template`, `text`, `count`, `severity`, `alarm`,
-      the objects in `KINDS`, `edge` (-1 for a raise, 1 for a clear, else 0), and the given `row`.
+    - `lines`: `seconds` since the epoch, `source`, `template`, `text`, `count`, `severity`,
+      `alarm`, the objects in `KINDS`, and `edge` (-1 for a raise, 1 for a clear, else 0).
     - `table`: `source`, `object`, its `kind`, `template`, `start`, `end` (NaN while open), the
       places in `lines` where it was `raised` and `cleared` (or -1), and whether such a state is
       ever `paired` with its end.
@@ -85,7 +85,6 @@ def _in_order(messages: pd.DataFrame) -> pd.DataFrame:
             "alarm": (column("kind", "") == "alarm").to_numpy(bool),
             "object": column("object", None).to_numpy(object),
             "cleared": _seconds(column("cleared", pd.NaT)),
-            "row": np.arange(len(messages)),
         }
     )
     return lines.sort_values(["seconds", "source"], kind="stable", ignore_index=True)

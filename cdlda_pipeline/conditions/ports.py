@@ -18,8 +18,8 @@ _LEAST_LETTERS = 3  # "t1" or "Po2" is a port only where its line says so
 def looks_like_port(word: str) -> bool:
     """Such as `Gi0/1`, `ge-0/0/1.0`, `10GE1/0/3` or `Bundle-Ether7`."""
     if slotted := _SLOTTED.fullmatch(word):
-        return (
-            "/" in slotted["path"] or slotted["path"].count("-") == 2 and len(slotted["type"]) <= 3
+        return "/" in slotted["path"] or (
+            slotted["path"].count("-") == 2 and len(slotted["type"]) <= 3
         )
     numbered = _NUMBERED.fullmatch(word)
     return bool(

@@ -11,7 +11,6 @@ _GOOD, _ENDED, _BAD, _TROUBLE = map(re.compile, (lists.GOOD, lists.ENDED, lists.
 _GOOD_TARGET = re.compile(f"{lists.GOOD}|{lists.GOOD_IN_PROTOCOLS}")
 _BAD_TARGET = re.compile(f"{lists.BAD}|{lists.BAD_IN_PROTOCOLS}|{lists.TROUBLE}")
 _ANY_STATE = f"(?:{_GOOD_TARGET.pattern}|{_BAD_TARGET.pattern}|{lists.PASSING})"
-_OF_STATE = re.compile(f"{_ANY_STATE}|{lists.ENDED}")
 # Who speaks, which unrelated lines have in common: a program, or a level and a logger.
 _PROGRAM = re.compile(r"^[\w./-]+(?:\[<\*>\]|\(<\*>\))?: |^(?:\S+ )?[A-Z]{4,8} [a-z]\w+\.[\w.]+")
 
@@ -28,7 +27,8 @@ _RESPELLED = (
 )
 _CHANGES = (
     rf"\b(?:from )?(?P<old>{_ANY_STATE}) (?:to|->|=>) (?:state )?(?P<new>{_ANY_STATE})\b",
-    rf"\b(?:old|prev\w*|last) state (?P<old>\w+) .*?\b(?:new|curr?\w*) state (?P<new>{_ANY_STATE})\b",
+    rf"\b(?:old|prev\w*|last) state (?P<old>\w+) .*?"
+    rf"\b(?:new|curr?\w*) state (?P<new>{_ANY_STATE})\b",
     rf"\bto (?P<new>{_ANY_STATE}) from (?P<old>{_ANY_STATE})\b",
     rf"\b(?:state to|state|changed to|status to) (?P<old>)(?P<new>{lists.GOOD_IN_PROTOCOLS})\b",
     rf"\b(?:state to|changed to|status to) (?P<old>)(?P<new>{lists.BAD_IN_PROTOCOLS})\b",
@@ -52,7 +52,8 @@ _CAUSES = {
     r"|administrative(?:ly)? reset|restarting",
     "change": r"(?:re)?config\w*|commit\w*|cfg\w*|shutdown|admin\w* down|disabl(?:ed|ing)",
 }
-_FILLERS = frozenset("a an the is are was has have been to of in on for at by now not no".split())
+_FILLER = lists.any_of("an? the is are was has have been to of in on for at by now not?")
+_NO_TOPIC = re.compile(f"{_ANY_STATE}|{lists.ENDED}|{_FILLER}")
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,8 @@ def read_state(template: str) -> Reading:
 
 
 def _topic(template: str) -> frozenset[str]:
-    words = {word.lower() for word in _WORD.findall(template)} - _FILLERS
-    return frozenset(word for word in words if not _OF_STATE.fullmatch(word))
+    words = {word.lower() for word in _WORD.findall(template)}
+    return frozenset(word for word in words if not _NO_TOPIC.fullmatch(word))
 
 
 def _state(text: str) -> str:

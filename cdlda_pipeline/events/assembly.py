@@ -50,7 +50,7 @@ class Assembly:
     unexplained: int
 
     def with_parts(self, table: pd.DataFrame, all_rows: bool = False) -> pd.DataFrame:
-        """The rows of a table with `episode` that have a `part`; or all rows, the others with -1."""
+        """Add the `part` of each row's `episode`. Rows with none are dropped, or else get -1."""
         parts = self.of_episodes.set_index("episode")["part"]
         table = table.assign(part=table["episode"].map(parts).fillna(NONE).astype(np.int64))
         return table if all_rows else table[table["part"] != NONE]
@@ -63,7 +63,7 @@ def assemble(
     lines: pd.DataFrame,
     silences: list[Silence],
 ) -> Assembly:
-    """`lines` are those of the `episodes`, and `findings` are of the counts without the sure ones."""
+    """`lines` are those of the `episodes`; `counts` and `findings` lack those of the sure ones."""
     rates = _rate_parts(counts, findings)
     shared = rates[["event", "messages"]].reset_index(names="part")
     shared = shared.merge(findings.signatures, left_on="event", right_on="event_id")
@@ -261,7 +261,8 @@ def _with_silences(
     counts: Counts,
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """A device that is known to have been down was silent for that reason."""
-    rows, quiet = [], []
+    rows: list[dict[str, object]] = []
+    quiet = []
     local = parts[parts["event"] == NONE]
     for silence in silences:
         start, end = (

@@ -1,4 +1,4 @@
-"""The result tables: each occurrence with its root and its family, and the events that they form."""
+"""The result tables: each occurrence with its root and family, and the events that they form."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -59,7 +59,9 @@ def tabulate_faults(
     conditions: pd.DataFrame,
 ) -> Faults:
     """`families` numbers the parts that LDA has grouped. Any other event is a family by itself."""
-    parts, types = _numbered(counts, assembly.parts, families), assembly.types
+    unseen = findings.events[~findings.events["event_id"].isin(findings.occurrences["event_id"])]
+    parts, unseen = _numbered(counts, assembly.parts, families, unseen)
+    types = assembly.types
     sources = assembly.sources.sort_values(
         ["part", "messages", "first_seen", "source"], ascending=[True, False, True, True]
     )
@@ -72,7 +74,7 @@ def tabulate_faults(
     # A silence has no message, but its event needs a signature.
     types = types.join(parts[["event_id", "family_id"]], on="part")
     types["weight"] = types["messages"].mask(types["template"] == SILENCE, 1.0)
-    events, signatures = _events(findings, parts, types)
+    events, signatures = _events(findings, parts, types, unseen)
     words = words.assign(family_id=words["part"].map(parts["family_id"]))
     family_signatures = _shares(types, ["family_id", "template"], "weight")
     occurrences = parts.assign(
@@ -139,7 +141,9 @@ def _of_occurrences(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     )
 
 
-def _numbered(counts: Counts, parts: pd.DataFrame, families: pd.Series) -> pd.DataFrame:
+def _numbered(
+    counts: Counts, parts: pd.DataFrame, families: pd.Series, unseen: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """An event is a family in one place. Ids go by role, and then by the first occurrence."""
     local = parts["event"] == NONE
     family = families.reindex(parts.index)
@@ -152,9 +156,13 @@ def _numbered(counts: Counts, parts: pd.DataFrame, families: pd.Series) -> pd.Da
         if follows_clock(spans.astype(np.int64), counts, troubled=True):
             parts.loc[runs.index, "role"] = "routine"
     order = parts["role"].map(_ROLES.index).sort_values(kind="stable").index
-    for name, key in (("event_id", event), ("family_id", parts["family"])):
-        parts[name] = pd.Series(pd.factorize(key[order])[0] + 1, order, np.int64)
-    return parts
+    parts["family_id"] = pd.Series(pd.factorize(parts["family"][order])[0] + 1, order, np.int64)
+    # Events with no occurrence, such as the steady chatter, are the last of their role.
+    keys = pd.concat([event, -unseen["event_id"]], ignore_index=True)
+    roles = pd.concat([parts["role"], unseen["role"]], ignore_index=True).map(_ROLES.index)
+    order = roles.sort_values(kind="stable").index
+    ids = pd.Series(pd.factorize(keys[order])[0] + 1, order, np.int64).sort_index().to_numpy()
+    return parts.assign(event_id=ids[: len(parts)]), unseen.assign(number=ids[len(parts) :])
 
 
 def _shares(table: pd.DataFrame, keys: list[str], weight: str) -> pd.DataFrame:
@@ -171,9 +179,9 @@ def _shares(table: pd.DataFrame, keys: list[str], weight: str) -> pd.DataFrame:
 
 
 def _events(
-    findings: Findings, parts: pd.DataFrame, types: pd.DataFrame
+    findings: Findings, parts: pd.DataFrame, types: pd.DataFrame, unseen: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Those of the rate model keep their labels, and those with no occurrence come last."""
+    """Those of the rate model keep their labels."""
     events = parts.groupby("event_id", as_index=False).agg(
         role=("role", "first"),
         event=("event", "first"),
@@ -186,14 +194,13 @@ def _events(
     events["label"] = events["label"].fillna(
         events["event_id"].map(what) + " on " + events["place"]
     )
-    unseen = findings.events[~findings.events["event_id"].isin(findings.occurrences["event_id"])]
-    numbers = pd.Series(len(events) + 1 + np.arange(len(unseen)), unseen["event_id"])
+    numbers = unseen.set_index("event_id")["number"]
     steady = findings.signatures[findings.signatures["event_id"].isin(numbers.index)]
     events, signatures = (
         pd.concat([own, more.assign(event_id=more["event_id"].map(numbers))], ignore_index=True)[
             list(more)
         ].astype(more.dtypes)
-        for own, more in ((events, unseen), (signatures, steady))
+        for own, more in ((events, unseen.drop(columns="number")), (signatures, steady))
     )
     return events, signatures
 

@@ -1,4 +1,4 @@
-"""The counts that are left to the model of rates, once the local episodes have taken their lines."""
+"""The counts that are left when episodes or events have taken their messages."""
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ def unclaimed(counts: Counts, claimed: sparse.csr_array) -> Counts:
 
 
 def without_lines(counts: Counts, lines: pd.DataFrame) -> Counts:
-    """The counts less these lines (`seconds`, `source`, `template`, `count`), as far as they reach."""
+    """The counts less these lines (`seconds`, `source`, `template`, `count`) that lie in them."""
     keys = ["source", "template"]
     columns = pd.MultiIndex.from_frame(counts.types[keys]).get_indexer(
         pd.MultiIndex.from_frame(lines[keys])

@@ -15,13 +15,15 @@ _NEW_COLUMNS = (
 )
 _TABLES = f"""
 create or replace table event_occurrences as
-select occurrences.*, occurrence_id as incident_id, event_id as family_id, top_source as root_source,
-    '' as root_object, 'it logged most of the messages' as root_reason, events.label as summary,
+select occurrences.*, occurrence_id as incident_id, event_id as family_id,
+    top_source as root_source, '' as root_object,
+    'it logged most of the messages' as root_reason, events.label as summary,
     'cleared' as state, occurrences.is_new as family_is_new
 from event_occurrences as occurrences join state.events using (event_id) order by occurrence_id;
 
 create or replace table incident_timeline as
-from incident_timeline join (select occurrence_id, {_NEW_COLUMNS} from event_occurrences) using (occurrence_id)
+from incident_timeline
+join (select occurrence_id, {_NEW_COLUMNS} from event_occurrences) using (occurrence_id)
 order by start, occurrence_id;
 
 create table state.families as
@@ -31,21 +33,24 @@ from state.events where occurrences > 0;
 
 create table family_signatures as
 select event_id as family_id, template, sum(probability) as probability
-from event_signatures semi join event_occurrences using (event_id) group by all order by 1, 3 desc, 2;
+from event_signatures semi join event_occurrences using (event_id)
+group by all order by 1, 3 desc, 2;
 
 create table state.family_words as
 select family_id, 'event' as side, family_id::varchar as template, 1::double as probability
 from state.families;
 
 create table state.occurrence_types as
-select occurrence_id, source, template, probability * messages / (epoch("end") - epoch(start)) as rate
+select occurrence_id, source, template,
+    probability * messages / (epoch("end") - epoch(start)) as rate
 from event_occurrences join event_signatures using (event_id);
 
 create table state.occurrence_lines
     (occurrence_id bigint, "timestamp" timestamptz, source varchar, text varchar);
 create table conditions (source varchar, object varchar, template varchar, start timestamptz,
     "end" timestamptz, incident_id bigint);
-create table links (source varchar, object varchar, peer varchar, peer_object varchar, reason varchar);
+create table links
+    (source varchar, object varchar, peer varchar, peer_object varchar, reason varchar);
 create table family_scores as from model_scores limit 0;
 """
 

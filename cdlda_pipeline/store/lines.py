@@ -1,4 +1,4 @@
-"""The raw lines behind occurrences: those of the event's message types within the span."""
+"""The raw lines behind occurrences: their own, and those of their types that nobody owns."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -53,15 +53,35 @@ _LINES = """
 with hours as (
     select *, unnest(range(epoch_ms(start) // 3600000, epoch_ms("end") // 3600000 + 1)) as hour
     from spans
+),
+claims as (
+    select occurrence_id, source, template, rate, start, "end"
+    from state.occurrence_types join event_occurrences using (occurrence_id)
+),
+within as (
+    select near.*, hours.occurrence_id, owned.occurrence_id as owner
+    from (from state.shaped_messages where ({timestamp}) and ({shape_timestamp})) as near
+    join hours on epoch_ms(timestamp) // 3600000 = hour and timestamp >= start and timestamp < "end"
+    left join state.occurrence_lines as owned using (timestamp, source, text)
+),
+mine as (
+    select within.*, 'infinity'::double as rate from within where owner = occurrence_id
+    union all
+    select within.*, rate from within join claims using (occurrence_id, source, template)
+    where owner is null
 )
 select occurrence_id, template, timestamp, source, severity, count, file, line,
     coalesce(
         nullif(header, ''),
         strftime(timestamp, '%Y-%m-%d %H:%M:%S ') || source || if(kind = 'alarm', ' alarm ', ' ')
     ) || text as raw
-from (from state.shaped_messages where ({timestamp}) and ({shape_timestamp})) as near
-join hours on epoch_ms(timestamp) // 3600000 = hour and timestamp >= start and timestamp < "end"
-semi join event_signatures using (event_id, source, template)
+from mine
+where not exists (
+    from claims as rival
+    where rival.source = mine.source and rival.template = mine.template
+        and mine.timestamp >= rival.start and mine.timestamp < rival."end"
+        and (rival.rate, rival.occurrence_id) > (mine.rate, mine.occurrence_id)
+)
 """
 
 

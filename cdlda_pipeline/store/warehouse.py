@@ -24,7 +24,9 @@ def load_checks(connection: DuckDBPyConnection, home: Home) -> None:
 
 _LABELLED = """
 create or replace table main.events as
-with kinds as (select event_id, arg_max(family_id, start) as family_id from event_occurrences group by all)
+with kinds as (
+    select event_id, arg_max(family_id, start) as family_id from event_occurrences group by all
+)
 select
     found.* replace (
         coalesce(own.role, kind.role, found.role) as role,
@@ -75,7 +77,7 @@ drop table family_labels
 def apply_labels(
     connection: DuckDBPyConnection, events: Mapping[int, Label], families: Mapping[int, Label]
 ) -> None:
-    """Make `events` and `families` from the model's and the operator's labels, and pass on the roles.
+    """Make `events` and `families` with the operator's labels, and pass on the roles.
 
     An event's own label comes before its family's.
     """

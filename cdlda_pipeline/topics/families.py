@@ -31,7 +31,7 @@ class Families:
 
 
 def find_families(documents: sparse.csr_array, seed: int = 0) -> Families:
-    """Each row sums to 1. A kind too rare for cross-validation to reward is a family all the same."""
+    """Each row sums to 1. A kind too rare for cross-validation to reward is still a family."""
     total = documents.shape[0]
     if not total:
         return Families(np.zeros(0, np.int64), score_table([], _unscored()))

@@ -37,8 +37,8 @@ class LocalEpisodes:
     """A row of `table` for each episode, and the episode of each line and condition, or -1.
 
     An episode is `sure` if the counts have nothing to add to it; the others are incidents only if
-    the model of the counts has no other use for their lines. `onset` and `recovery` are the times of
-    its first raise and its first clear. `strength` is how unlikely its lines were, in nats.
+    the model of the counts has no other use for their lines. `onset` and `recovery` are the times
+    of its first raise and its first clear. `strength` is how unlikely its lines were, in nats.
     """
 
     table: pd.DataFrame

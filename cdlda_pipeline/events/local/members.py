@@ -69,9 +69,8 @@ def assign_lines(
     rest = defaultdict(list)
     for row in np.flatnonzero(wanted).tolist():
         source, second = sources[row], seconds[row]
-        keys: list[object] = [(source, column[row]) for column in named if column[row]]
-        keys += [(source, "", peers[key]) for key in keys if key in peers]
-        for key in keys:
+        own = [(source, column[row]) for column in named if column[row]]
+        for key in [*own, *((source, "", peers[each]) for each in own if each in peers)]:
             owners[row] = objects.nearest(key, second, second, MOMENT, _AFTERMATH_SECONDS)
             if owners[row] != NONE:
                 break

@@ -43,7 +43,7 @@ class Trouble:
 
 @dataclass(eq=False)
 class Outage:
-    """Troubles with one cause. `centre` is the device that all its links touch, if it has several."""
+    """Troubles with one cause. If it has several links, all of them touch its `centre`."""
 
     troubles: list[Trouble]
     centre: str = ""

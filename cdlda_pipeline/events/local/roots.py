@@ -177,7 +177,7 @@ def _link(
     )
     near = named if (source, named) in ports else ""
     kind = "Link" if near or far else "Session"
-    return f"{kind} {' '.join(filter(None, (source, near)))} - {' '.join(filter(None, (peer, far)))} down"
+    return " ".join(filter(None, (kind, source, near, "-", peer, far, "down")))
 
 
 def _device(
@@ -209,9 +209,9 @@ def _course(outage: Outage, traits: list[str], flaps: int) -> str:
         text = f" for {lasting(seconds)}" if seconds >= 1 and outage.end < math.inf else ""
     text += ", not yet cleared" if math.isinf(outage.end) else ""
     ends = {
-        (protocol[1].upper(), each.place, each.source, each.object)
+        (named[1].upper(), each.place, each.source, each.object)
         for each in outage.troubles
-        if each.peer and (protocol := _PROTOCOL.search(each.template))
+        if each.peer and (named := _PROTOCOL.search(each.template))
     }
     # Both ends may report a session.
     sessions: Counter[tuple] = Counter()
