@@ -13,6 +13,7 @@ TRAIT = "(trait)"  # in place of a template
 # is not taken for a cut fibre however many lines they share.
 _TRAIT_SHARE = 0.3
 _LEAST_SHARE = 0.02  # of a rise in chatter, for a template to be one of its words
+_COLUMNS = {"part": "int64", "side": "str", "template": "str", "probability": "float64"}
 
 
 def incident_words(assembly: Assembly, lines: pd.DataFrame) -> pd.DataFrame:
@@ -22,38 +23,38 @@ def incident_words(assembly: Assembly, lines: pd.DataFrame) -> pd.DataFrame:
     left out, so an incident has its family while it is still open.
     """
     parts = assembly.parts[assembly.parts["role"] == "incident"]
-    local = lines[lines["part"].isin(parts.index[parts["event"] < 0])]
-    until = np.minimum(parts["recovery"], parts["onset"] + REACH)
+    local = lines.join(parts.loc[parts["event"] < 0, ["onset", "recovery"]], on="part", how="inner")
+    until = np.minimum(local["recovery"], local["onset"] + REACH)
     opening = local[
-        (local["seconds"] < local["part"].map(until))
-        | (local["seconds"] <= local["part"].map(parts["onset"]))
+        ((local["seconds"] < until) | (local["seconds"] <= local["onset"])) & (local["edge"] <= 0)
     ]
-    types = assembly.types[assembly.types["part"].isin(parts.index.difference(opening["part"]))]
-    totals = types.groupby(["part", "template"])["messages"].transform("sum")
-    largest = totals.groupby(types["part"]).transform("max")
-    types = types[
-        totals
-        >= np.minimum(_LEAST_SHARE * types.groupby("part")["messages"].transform("sum"), largest)
-    ]
-    said = pd.concat(
-        [each[["part", "source", "template"]] for each in (opening[opening["edge"] <= 0], types)]
-    )
-    # Either end of a link may have been the first to speak.
-    sided = said["part"].map(parts["traits"].str.contains("many links"))
-    other = sided & (said["source"] != said["part"].map(parts["root_source"]))
+    others = assembly.types[assembly.types["part"].isin(parts.index.difference(opening["part"]))]
+    said = pd.concat([each[["part", "source", "template"]] for each in (opening, _leading(others))])
+    said = said.join(parts[["traits", "root_source"]], on="part")
+    # Either end of one link may have been the first to speak, so only a device has others.
+    other = said["traits"].str.contains("many links") & (said["source"] != said["root_source"])
     words = said.assign(side=np.where(other, "other", "root"))[
         ["part", "side", "template"]
     ].drop_duplicates()
     words["probability"] = (1 - 2 * _TRAIT_SHARE) / words.groupby("part")["side"].transform("size")
-    traits = (
-        parts["traits"].str.split(",").str[:2].explode().rename("side").reset_index(name="side")
+    traits = [
+        (part, each, TRAIT, _TRAIT_SHARE)
+        for part, all_ in parts["traits"].items()
+        for each in all_.split(",")[:2]
+    ]
+    words = pd.DataFrame([*words.itertuples(index=False), *traits], columns=list(_COLUMNS)).astype(
+        _COLUMNS
     )
-    traits = traits.set_axis(["part", "side"], axis=1).assign(
-        template=TRAIT, probability=_TRAIT_SHARE
-    )
-    words = pd.concat([words, traits]).astype({"side": "str", "template": "str"})
-    words["probability"] /= words.groupby("part")["probability"].transform("sum")
     return words.sort_values(["part", "side", "template"], ignore_index=True)
+
+
+def _leading(types: pd.DataFrame) -> pd.DataFrame:
+    """The types of the templates that make up a fair share of their part, or its largest."""
+    own = types.groupby(["part", "template"])["messages"].transform("sum")
+    whole = types.groupby("part")["messages"].transform("sum")
+    return types[
+        own >= np.minimum(_LEAST_SHARE * whole, own.groupby(types["part"]).transform("max"))
+    ]
 
 
 def as_matrices(key: str, *tables: pd.DataFrame) -> list[tuple[pd.Index, sparse.csr_array]]:

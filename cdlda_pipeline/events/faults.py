@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..counts import Counts
-from .assembly import NONE, Assembly
+from .assembly import Assembly
 from .clock import follows_clock
 from .findings import Findings
+from .parts import NONE
 from .silence import SILENCE
 
 _ROLES = ("incident", "routine", "background")
@@ -182,27 +183,24 @@ def _events(
     findings: Findings, parts: pd.DataFrame, types: pd.DataFrame, unseen: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Those of the rate model keep their labels."""
-    events = parts.groupby("event_id", as_index=False).agg(
-        role=("role", "first"),
-        event=("event", "first"),
-        messages=("messages", "sum"),
-        place=("place", "first"),
+    labels = findings.events.set_index("event_id")["label"].to_dict()
+    totals = parts.groupby("event_id")["messages"].sum()
+    rows = [
+        (
+            row.event_id,
+            row.role,
+            labels.get(row.event, f"{row.headline} on {row.place}"),
+            totals[row.event_id],
+        )
+        for row in parts.drop_duplicates("event_id").itertuples()
+    ]
+    rows += [(row.number, row.role, row.label, row.messages) for row in unseen.itertuples()]
+    steady = findings.signatures.merge(unseen[["event_id", "number"]])
+    steady = steady.assign(event_id=steady["number"]).drop(columns="number")
+    return (
+        pd.DataFrame(rows, columns=findings.events.columns).astype(findings.events.dtypes),
+        pd.concat([_shares(types, ["event_id", *TYPE], "weight"), steady], ignore_index=True),
     )
-    signatures = _shares(types, ["event_id", *TYPE], "weight")
-    events["label"] = events["event"].map(findings.events.set_index("event_id")["label"])
-    what = parts.drop_duplicates("event_id").set_index("event_id")["headline"]
-    events["label"] = events["label"].fillna(
-        events["event_id"].map(what) + " on " + events["place"]
-    )
-    numbers = unseen.set_index("event_id")["number"]
-    steady = findings.signatures[findings.signatures["event_id"].isin(numbers.index)]
-    events, signatures = (
-        pd.concat([own, more.assign(event_id=more["event_id"].map(numbers))], ignore_index=True)[
-            list(more)
-        ].astype(more.dtypes)
-        for own, more in ((events, unseen.drop(columns="number")), (signatures, steady))
-    )
-    return events, signatures
 
 
 def _families(parts: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """A source that stops, against its own habit and while the others go on."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ _MARGIN_NATS = 7.0  # beyond what pays for choosing the source and the gap
 _LONGER = 2.0  # times the source's longest ordinary gap
 _IRREGULAR = 2.0  # times the longest gap of a steady source, beyond which gaps are its habit
 _SECONDS_A_SILENCE = 14 * DAY  # a source may have two, and one more for each such time
+_DAYS_AROUND = 3  # whose same hours show what is usual
 
 
 @dataclass(frozen=True)
@@ -42,54 +43,46 @@ def find_silences(counts: Counts, alarms: Collection[str]) -> list[Silence]:
     pace = np.minimum(cells, 2 * np.median(cells[cells > 0])) if matrix.nnz else cells
     clock = np.append(0.0, np.cumsum(pace))
     heard, first, gaps = longest_gaps(matrix.indptr, matrix.indices, source, len(names), clock)
-    found = [
-        silence
-        for number in np.flatnonzero(heard >= _LEAST_BUCKETS)
-        for silence in _of_source(
-            counts,
-            str(names[number]),
-            heard[number],
-            clock[first[number] :],
-            gaps[number],
-            clock,
-            len(names),
-        )
-    ]
+    seconds, found = counts.bucket_seconds, []
+    most = min(2 + int(counts.n_buckets * seconds / _SECONDS_A_SILENCE), _KEPT_GAPS - 1)
+    for number in np.flatnonzero(heard >= _LEAST_BUCKETS):
+        lengths = clock[gaps[number, :, 1]] - clock[gaps[number, :, 0]]
+        unusual = _unusual(lengths[: most + 1], clock[-1] - clock[first[number]], heard[number])
+        least = math.log(heard[number] * len(names)) + _MARGIN_NATS
+        for (start, end), nats in zip(gaps[number].tolist(), unusual, strict=False):
+            is_long = nats > least and (end - start) * seconds >= _LEAST_SECONDS
+            if is_long and _usually_heard(counts, source == number, start, end) > least:
+                found.append(Silence((str(names[number]),), start, end, nats))
     return _together(sorted(found, key=lambda each: (each.start, each.sources)), counts)
 
 
-def _of_source(
-    counts: Counts,
-    name: str,
-    heard: int,
-    since: np.ndarray,
-    gaps: np.ndarray,
-    clock: np.ndarray,
-    sources: int,
-) -> Iterator[Silence]:
-    lengths = clock[gaps[:, 1]] - clock[gaps[:, 0]]
-    seconds = counts.bucket_seconds
-    most = min(2 + int(counts.n_buckets * seconds / _SECONDS_A_SILENCE), _KEPT_GAPS - 1)
-    for count in range(most, 0, -1):
-        mean = (since[-1] - since[0] - lengths[:count].sum()) / heard
-        if lengths[count - 1] < _LONGER * lengths[count] or mean <= 0:
-            continue
-        if lengths[count] > _IRREGULAR * mean * math.log(heard):
-            continue
-        for (start, end), nats in zip(gaps[:count].tolist(), lengths / mean, strict=False):
-            surprising = nats > math.log(heard * sources) + _MARGIN_NATS
-            daily = _is_daily(start, end, gaps[:count], round(DAY / seconds))
-            if surprising and (end - start) * seconds >= _LEAST_SECONDS and not daily:
-                yield Silence((name,), start, end, float(nats))
-        return
+def _unusual(lengths: np.ndarray, whole: float, heard: int) -> list[float]:
+    """In nats, those of a source's longest gaps that stand apart from the rest."""
+    for count in range(len(lengths) - 1, 0, -1):
+        mean = (whole - lengths[:count].sum()) / heard
+        is_steady = mean > 0 and lengths[count] <= _IRREGULAR * mean * math.log(heard)
+        if is_steady and lengths[count - 1] >= _LONGER * lengths[count]:
+            return list(lengths[:count] / mean)
+    return []
 
 
-def _is_daily(start: int, end: int, gaps: np.ndarray, day: int) -> bool:
-    """Whether the source was also silent at much the same hours of another day."""
-    days = np.rint((gaps[:, 0] - start) / max(day, 1))
-    starts, ends = (gaps - days[:, np.newaxis] * day).T
-    shared = np.minimum(ends, end) - np.maximum(starts, start)
-    return bool(((days != 0) & (2 * shared > np.minimum(ends - starts, end - start))).any())
+def _usually_heard(counts: Counts, types: np.ndarray, start: int, end: int) -> float:
+    """In nats, how unlikely silence is at these hours, by the days around, if there are any."""
+    day, length = max(round(DAY / counts.bucket_seconds), 1), end - start
+    others = [
+        at
+        for at in start + day * np.arange(-_DAYS_AROUND, _DAYS_AROUND + 1)
+        if abs(at - start) >= length and 0 <= at <= counts.n_buckets - length
+    ]
+    if not others:
+        return math.inf
+    heard = np.median(
+        [
+            np.count_nonzero(counts.matrix[at : at + length] @ types.astype(np.int32))
+            for at in others
+        ]
+    )
+    return float(-length * math.log1p(-heard / (length + 1)))
 
 
 def _together(silences: list[Silence], counts: Counts) -> list[Silence]:

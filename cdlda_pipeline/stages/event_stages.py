@@ -31,9 +31,7 @@ def incident_corpus(window: WindowView) -> Parts:
     episodes = stand_out(local.table("episodes"), settings.sensitivity)
     lines = local.table("lines")
     silences = [] if settings.method == "paper" else find_silences(rest, local.fact("alarms"))
-    found = assemble(
-        rest, findings, episodes, lines[lines["episode"].isin(episodes.index)], silences
-    )
+    found = assemble(rest, findings, episodes, lines, silences)
     tables = {f"rate_{name}": getattr(findings, name) for name in _FOUND}
     tables |= {name: getattr(found, name) for name in ("parts", "types", "sources", "of_episodes")}
     tables["words"] = incident_words(found, found.with_parts(lines))

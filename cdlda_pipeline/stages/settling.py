@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..store.atomic import write_text
 from ..store.check_log import blocking_failures
-from ..store.labels import read_labels
+from ..store.labels import all_labels
 from ..store.outputs import fingerprint
 from ..store.publishing import published
 from .days import Days
@@ -23,7 +23,7 @@ def is_settled(days: Days, wanted: Collection[date]) -> bool:
     return (
         current is not None
         and mark.read_text() == current.content == publication_of(window).content
-        and current.labels == fingerprint(read_labels(home))
+        and current.labels == fingerprint(all_labels(home))
         and home.report_path.is_file()
         and home.report_path.stat().st_mtime_ns == home.warehouse_path.stat().st_mtime_ns
         and all(output.exists for output in window.outputs())

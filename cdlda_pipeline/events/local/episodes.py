@@ -107,7 +107,7 @@ def find_episodes(conditions: Conditions, links: Links, span: float, sources: in
             )
         )
     episodes = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    episodes["strength"] = _strengths(lines, owners, span / 60 * sources)
+    episodes["strength"] = _strengths(lines, owners, span / 60 * sources).reindex(episodes.index)
     return LocalEpisodes(episodes, owners, owners_of(outages)[1][: len(table)])
 
 
@@ -140,19 +140,20 @@ def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, peers: dict) -> Ite
 
 def _of_bursts(bursts: pd.DataFrame, offset: int) -> Iterator[Trouble]:
     """Each is numbered for its first line, and known by its gravest."""
-    spans = bursts.assign(first=bursts.index).groupby("burst")
-    spans = spans.agg(first=("first", "min"), start=("seconds", "min"), end=("seconds", "max"))
-    gravest = (
-        bursts.sort_values("severity", kind="stable")
-        .drop_duplicates("burst")
-        .join(spans, on="burst")
+    of_link = bursts["template"].map(
+        {t: bool(SPEAKS_OF_LINK.search(t)) for t in set(bursts["template"])}
     )
-    for row in gravest.itertuples():
-        loose = bool(SPEAKS_OF_LINK.search(row.template))
-        named = row.port or row.name
-        yield Trouble(
-            offset + row.first, row.source, named, row.template, row.start, row.end, "", loose
-        )
+    spans = bursts.assign(first=bursts.index, loose=of_link).groupby("burst")
+    spans = spans.agg(
+        first=("first", "min"),
+        start=("seconds", "min"),
+        end=("seconds", "max"),
+        loose=("loose", "max"),
+    )
+    gravest = bursts.sort_values(["severity", "seconds", "template"]).drop_duplicates("burst")
+    for row in gravest.join(spans, on="burst").itertuples():
+        number, named = offset + row.first, row.port or row.name
+        yield Trouble(number, row.source, named, row.template, row.start, row.end, "", row.loose)
 
 
 def _lines_by_owner(lines: pd.DataFrame, owners: np.ndarray) -> dict[int, list[Line]]:
