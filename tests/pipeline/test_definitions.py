@@ -22,11 +22,17 @@ GRAPH = {
     "templated_messages": {"raw_syslog", "raw_alarms"},
     "rounded_messages": {"templated_messages"},
     "change_points": {"rounded_messages"},
+    "notable_lines": {"templated_messages", "rounded_messages"},
     "template_catalog": {"templated_messages"},
+    "conditions": {"template_catalog", "notable_lines"},
+    "links": {"conditions"},
+    "local_episodes": {"conditions", "links"},
     "episode_corpus": {"template_catalog", "rounded_messages", "change_points"},
-    "lda_models": {"episode_corpus"},
+    "lda_models": {"episode_corpus", "local_episodes"},
     "selected_model": {"lda_models"},
-    "event_occurrences": {"selected_model"},
+    "incident_corpus": {"selected_model", "local_episodes"},
+    "family_model": {"incident_corpus"},
+    "event_occurrences": {"selected_model", "incident_corpus", "family_model"},
 }
 
 
@@ -46,7 +52,7 @@ def test_the_graph_loads_without_a_home(tmp_path):
         assert spec.description
         assert spec.code_version
         assert spec.metadata["dagster/column_schema"].columns
-    assert [name for name in GRAPH if specs[name].partitions_def] == list(GRAPH)[:5]
+    assert [name for name in GRAPH if specs[name].partitions_def] == list(GRAPH)[:6]
     last = dg.AssetSelection.assets("event_occurrences").downstream(include_self=False)
     after = {key.to_user_string() for key in last.resolve(definitions.resolve_asset_graph())}
     assert after == set(specs) - set(GRAPH), "nothing is published before the window's checks"
