@@ -1,12 +1,13 @@
 """`cdlda demo`: the pipeline on a simulated network, held against the faults planted in it."""
 
 import argparse
+import json
 
 from ..errors import InputError
 from ..report.wording import counted
-from ..simulate import score, simulate
+from ..simulate import score_incidents, simulate_network
 from ..store import Home
-from ..store.atomic import writing
+from ..store.atomic import write_text, writing
 from ..store.folder import DEMO_HOME
 from ..store.tables import read_table
 from .options import add_settings_options, settings_from
@@ -25,25 +26,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Simulate, run, and score."""
     home, settings = Home(Home.named(arguments.home) or DEMO_HOME), settings_from(arguments)
-    logs = home.path / "demo-logs"
+    logs, truth = home.path / "demo-logs", home.path / "demo-faults.json"
     if home.inputs and not logs.exists():
         raise InputError(f"{home.path} holds real logs. Give the demo another --home.")
     home.create()
-    simulation = simulate("demo", seed=0)
     if not logs.exists():
+        network = simulate_network()
+        write_text(truth, network.faults.to_json(orient="records", date_format="iso", indent=2))
         with writing(logs) as folder:
-            simulation.write(folder)
+            network.write(folder)
     tell(f"The logs of a simulated network are in {logs}.")
     tell_totals(home, update(home, [str(logs)], settings))
-    tables = (
-        read_table(home, name) for name in ("events", "event_signatures", "event_occurrences")
-    )
-    result = score(simulation.truth, *tables)
     print_results(home)
+    if not truth.exists():
+        tell(f"These logs are an earlier release's demo. Remove {home.path} to get today's.")
+        return 0
+    score = score_incidents(json.loads(truth.read_text()), read_table(home, "event_occurrences"))
     print(
-        f"Against the planted truth: found {result.found} of "
-        f"{counted(result.found + result.missed, 'occurrence')}, with "
-        f"{counted(result.false, 'false alarm')} "
-        f"(F1 {result.f1:.2f}, signature distance {result.signature_tv:.3f})."
+        f"Against the planted truth: found {score.faults - len(score.missed)} of "
+        f"{counted(score.faults, 'fault')}, with {counted(len(score.false), 'false alarm')} "
+        f"(F1 {score.f1:.2f}, root {score.root:.2f}, port {score.object:.2f}, "
+        f"family {score.family:.2f})."
     )
     return 0

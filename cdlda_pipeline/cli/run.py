@@ -12,7 +12,8 @@ from rich.console import Console
 
 from ..errors import InputError
 from ..ingest import find_files
-from ..report.terminal import print_incidents
+from ..report.events import given_names
+from ..report.terminal import print_families, print_incidents
 from ..report.wording import counted
 from ..settings import Settings
 from ..stages.days import Days
@@ -24,7 +25,7 @@ from ..store.labels import unplaced_labels
 from ..store.progress import task
 from ..store.publishing import discard_stray_log
 from ..store.reading import files_present, unread_bytes
-from ..store.tables import read_facts, read_table
+from ..store.tables import fetch, read_facts, read_table
 from .options import add_home_option, add_settings_options, day, home_from, settings_from
 from .reading import read_and_prepare
 from .session import dagster_layer, progress_bars, run_helper, tell, turn
@@ -138,8 +139,14 @@ def tell_totals(home: Home, work: Work) -> None:
 
 
 def print_results(home: Home) -> None:
-    """The incidents, and where the report is."""
-    print_incidents(read_table(home, "events"), read_table(home, "event_occurrences"), Console())
+    """The incidents, their families, and where the report is."""
+    with home.in_use(), home.connect() as connection:
+        tables = ("events", "event_occurrences", "families")
+        events, occurrences, families = (fetch(connection, f"from {name}") for name in tables)
+        names = given_names(connection)
+    console = Console()
+    print_incidents(events, occurrences, console, names)
+    print_families(families, console)
     print(f"Report: {home.report_path}")
 
 

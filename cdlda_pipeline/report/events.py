@@ -127,6 +127,15 @@ order by strength desc, start, event_id
 """
 
 
+def given_names(connection: DuckDBPyConnection) -> dict[int, str]:
+    """The events that the operator has named, themselves or by their family."""
+    query = """
+        select event_id, named.label from main.events as named
+        join state.events as found using (event_id) where named.label != found.label
+    """
+    return dict(connection.execute(query).fetchall())
+
+
 def read_events(connection: DuckDBPyConnection, ids: list[int], shares: int) -> list[EventDetail]:
     """These events, the last to occur first, each with at most `shares` templates and sources."""
 

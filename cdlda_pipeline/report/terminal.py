@@ -1,6 +1,6 @@
 """The table of incidents that ends a run."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 from rich import box
@@ -9,24 +9,63 @@ from rich.table import Table
 from rich.text import Text
 
 from .text import terminal_safe
-from .wording import counted, duration, moment
+from .wording import counted, duration, moment, place
 
-MOST_ROWS = 25
+MOST_ROWS = 100
+_MOST_FAMILIES = 20
 _PIPE_WIDTH = 1000
-_FIGURES = {"Event", "Lasted", "Messages", "Share"}
+_FIGURES = {"Event", "Incident", "Incidents", "Lasted", "Messages", "Share"}
+_UNBROKEN = {"Family", "State"}
 
 
-def print_incidents(events: pd.DataFrame, occurrences: pd.DataFrame, console: Console) -> None:
-    """Print the strongest incidents in order of time, and say what was left out.
+def print_incidents(
+    events: pd.DataFrame,
+    occurrences: pd.DataFrame,
+    console: Console,
+    names: Mapping[int, str] | None = None,
+) -> None:
+    """Print a line for each incident, in order of time, and say what was left out.
 
-    Takes the `events` and `event_occurrences` tables; `is_new` is marked where it is given.
+    Takes the `events` and `event_occurrences` tables. Where those have no roots and families, an
+    incident is told by its event. `names` are the operator's, by event; they lead the summary.
     """
-    incidents = occurrences[occurrences["role"] == "incident"]
+    incidents = occurrences[occurrences["role"] == "incident"].sort_values("start", kind="stable")
     routine = int((events["role"] == "routine").sum())
     aside = f" Not listed: {counted(routine, 'routine event')}." if routine else ""
     if incidents.empty:
-        console.print(Text(f"No incidents.{aside}"))
-        return
+        say(console, f"No incidents.{aside}")
+    elif {"incident_id", "family_id", "summary"} <= set(incidents):
+        say(console, _print_faults(incidents, names or {}, console) + aside)
+    else:
+        say(console, _print_occurrences(incidents, events, console) + aside)
+
+
+def _print_faults(incidents: pd.DataFrame, names: Mapping[int, str], console: Console) -> str:
+    is_open = incidents["state"] == "open"
+    kept = is_open.reset_index(drop=True).sort_values(kind="stable").index[-MOST_ROWS:]
+    rows = [
+        (
+            moment(row.start),
+            str(row.incident_id),
+            row.state,
+            f"{row.family_id}{' new' if getattr(row, 'family_is_new', False) else ''}",
+            place(row.root_source, row.root_object),
+            f"{names[row.event_id]}: {row.summary}" if row.event_id in names else row.summary,
+        )
+        for row in incidents.iloc[sorted(kept)].itertuples()
+    ]
+    print_table(["Start (UTC)", "Incident", "State", "Family", "Root", "Summary"], rows, console)
+    totals = (
+        f"{counted(len(incidents), 'incident')} in "
+        f"{counted(incidents['family_id'].nunique(), 'family')}, {is_open.sum() or 'none'} open."
+    )
+    if len(rows) < len(incidents):
+        totals += f" These are {len(rows)}, the open and the latest;"
+        totals += " `cdlda export incident_timeline` gives them all."
+    return totals
+
+
+def _print_occurrences(incidents: pd.DataFrame, events: pd.DataFrame, console: Console) -> str:
     labels = events.set_index("event_id")["label"]
     shown = incidents.nlargest(MOST_ROWS, "strength").sort_values(["start", "event_id"])
     rows = [
@@ -43,11 +82,35 @@ def print_incidents(events: pd.DataFrame, occurrences: pd.DataFrame, console: Co
     print_table(
         ["Start (UTC)", "Lasted", "Event", "Label", "Top source", "Messages"], rows, console
     )
-    summary = f"{counted(len(incidents), 'incident')} of "
-    summary += counted(incidents["event_id"].nunique(), "event")
-    summary += f"; these are the {len(shown)} strongest." if len(shown) < len(incidents) else "."
-    legend = " * marks a new one." if "is_new" in shown and shown["is_new"].any() else ""
-    console.print(Text(summary + legend + aside))
+    totals = f"{counted(len(incidents), 'incident')} of "
+    totals += counted(incidents["event_id"].nunique(), "event")
+    totals += f"; these are the {len(shown)} strongest." if len(shown) < len(incidents) else "."
+    return totals + (" * marks a new one." if "is_new" in shown and shown["is_new"].any() else "")
+
+
+def print_families(families: pd.DataFrame, console: Console) -> None:
+    """Print what the numbers of the largest families stand for. Takes the `families` table."""
+    faults = families[families["incidents"] > 0]
+    if faults.empty:
+        return
+    shown = faults.nlargest(_MOST_FAMILIES, "incidents").sort_values("family_id")
+    console.print()
+    rows = [(str(row.family_id), f"{row.incidents:,}", row.label) for row in shown.itertuples()]
+    print_table(["Family", "Incidents", "Label"], rows, console)
+    if len(shown) < len(faults):
+        say(console, f"These are the {len(shown)} largest; `cdlda export families` gives them all.")
+
+
+def say(console: Console, text: str, style: str = "") -> None:
+    """Print one line of plain text."""
+    console.print(Text(terminal_safe(text), style), soft_wrap=True)
+
+
+def print_title(console: Console, title: str, shown: int = 0, total: int = 0) -> None:
+    """Print a heading, which says so if only some of the `total` are `shown` under it."""
+    console.print()
+    cut = f" (the first {shown} of {total:,})" if shown < total else ""
+    say(console, title + cut, "bold")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], console: Console) -> None:
@@ -58,7 +121,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], console:
         table.add_column(
             heading,
             justify="right" if is_figure else "left",
-            no_wrap=is_figure or heading.endswith("(UTC)"),
+            no_wrap=is_figure or heading in _UNBROKEN or heading.endswith("(UTC)"),
             overflow="fold",
         )
     for row in rows:

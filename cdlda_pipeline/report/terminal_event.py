@@ -8,7 +8,7 @@ from rich.text import Text
 from ..store.lines import Line
 from .events import EventDetail, OccurrenceDetail
 from .evidence import Evidence
-from .terminal import print_table
+from .terminal import print_table, print_title, say
 from .text import terminal_safe
 from .wording import counted, duration, moment, percent, some_of
 
@@ -19,25 +19,25 @@ def print_event(
     event: EventDetail, occurrences: Sequence[OccurrenceDetail], console: Console
 ) -> None:
     """Print the event's signature, its sources and these occurrences."""
-    _say(console, f"Event {event.event_id} ({event.role}): {event.label}", "bold")
+    say(console, f"Event {event.event_id} ({event.role}): {event.label}", "bold")
     if event.note:
-        _say(console, event.note)
+        say(console, event.note)
     totals = f"{counted(event.messages, 'message')}, {counted(event.occurrences, 'occurrence')}"
-    _say(console, totals + (", new." if event.is_new else "."))
+    say(console, totals + (", new." if event.is_new else "."))
 
-    _title(console, "Signature", len(event.templates), event.template_count)
+    print_title(console, "Signature", len(event.templates), event.template_count)
     templates = [
         (*_bar(part.share), f"{part.name}  | on {some_of(part.sources, part.source_count)}")
         for part in event.templates
     ]
     print_table(["Share", "", "Template"], templates, console)
 
-    _title(console, "Sources", len(event.sources), event.source_count)
+    print_title(console, "Sources", len(event.sources), event.source_count)
     sources = [(*_bar(part.share), part.name) for part in event.sources]
     print_table(["Share", "", "Source"], sources, console)
 
     if occurrences:
-        _title(console, "Occurrences")
+        print_title(console, "Occurrences")
         history = [
             (moment(o.start), duration(o.end - o.start), o.top_source, f"{o.messages:,}")
             for o in sorted(occurrences, key=lambda occurrence: occurrence.start)
@@ -48,13 +48,15 @@ def print_event(
 def print_evidence(occurrence: OccurrenceDetail, evidence: Evidence, console: Console) -> None:
     """Print one occurrence's telling lines, and the order in which its sources joined in."""
     for title, lines in evidence.lines.items():
-        _title(console, f"{title}, in the occurrence of {moment(occurrence.start)}")
+        print_title(console, f"{title}, in the occurrence of {moment(occurrence.start)}")
         for text in located(lines):
             console.print(Text(text), soft_wrap=True)
     if evidence.searched_until:
-        _say(console, f"Only the lines before {moment(evidence.searched_until)} were searched.")
+        say(console, f"Only the lines before {moment(evidence.searched_until)} were searched.")
     if occurrence.source_count > 1:
-        _title(console, "Sources as they joined in", len(evidence.joins), occurrence.source_count)
+        print_title(
+            console, "Sources as they joined in", len(evidence.joins), occurrence.source_count
+        )
         joins = [
             (f"{j.time:%Y-%m-%d %H:%M:%S}", j.source, f"{j.messages:,}") for j in evidence.joins
         ]
@@ -64,15 +66,6 @@ def print_evidence(occurrence: OccurrenceDetail, evidence: Evidence, console: Co
 def located(lines: Iterable[Line]) -> Iterable[str]:
     """Each line as `file:line: text`, the form that editors can jump to."""
     return (terminal_safe(f"{line.file}:{line.line}: {line.raw}") for line in lines)
-
-
-def _say(console: Console, text: str, style: str = "") -> None:
-    console.print(Text(terminal_safe(text), style), soft_wrap=True)
-
-
-def _title(console: Console, title: str, shown: int = 0, total: int = 0) -> None:
-    console.print()
-    _say(console, title + (f" (the first {shown} of {total:,})" if shown < total else ""), "bold")
 
 
 def _bar(share: float) -> tuple[str, str]:

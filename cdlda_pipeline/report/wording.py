@@ -7,8 +7,14 @@ _UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
 
 
 def counted(number: int, noun: str) -> str:
-    """`1 line`, or `1,742 lines`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """`1 line`, `1,742 lines`, or `2 families`."""
+    plural = f"{noun[:-1]}ies" if noun.endswith(("ly", "ry")) else f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"
+
+
+def place(source: str, part: str | None) -> str:
+    """A source, with its object if there is one: `leaf7 swp3`."""
+    return f"{source} {part}" if isinstance(part, str) and part else source
 
 
 def duration(length: timedelta) -> str:

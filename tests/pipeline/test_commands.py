@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 from datetime import date
 
@@ -148,7 +149,9 @@ def test_one_message(tmp_path):
 
 def test_demo_finds_what_was_planted(tmp_path):
     outcome = cdlda("demo", "--home", tmp_path)
-    assert "found 10 of 10 occurrences, with 0 false alarms" in outcome.text
+    found, f1 = re.search(r"found (\d+) of 33 faults.*F1 ([\d.]+)", outcome.text).groups()
+    assert int(found) >= 30
+    assert float(f1) >= 0.7
     assert f"Report: {tmp_path / 'report.html'}" in outcome.text
 
 

@@ -17,6 +17,24 @@ def test_an_occurrence_has_the_lines_of_its_types_within_its_span(connection):
     assert [line.line for line in found] == list(range(14, 56))
 
 
+def test_no_line_is_in_two_incidents(connection):
+    # Two more that span the whole log and claim the same types, one more and one less than 1 does.
+    connection.execute("""
+        insert into event_occurrences (occurrence_id, event_id, start, "end")
+        values (7, 1, '2024-03-01', '2024-03-02'), (8, 1, '2024-03-01', '2024-03-02');
+        insert into state.occurrence_types
+        select 7, source, template, 0.5 from state.occurrence_types where occurrence_id = 1
+        union all
+        select 8, source, template, 0.5 from state.occurrence_types where occurrence_id = 1
+    """)
+    found = {n: [line.line for line in lines.all_lines(connection, n)] for n in (1, 4, 7, 8)}
+    assert {n: len(numbers) for n, numbers in found.items()} == {1: 40, 4: 42, 7: 0, 8: 2}
+    assert len({number for numbers in found.values() for number in numbers}) == 84
+    lines.sample_lines(connection, list(found))
+    sampled = connection.execute("select occurrence_id, line from sampled order by all").fetchall()
+    assert sampled == [(n, number) for n, numbers in found.items() for number in numbers]
+
+
 def test_the_end_of_a_span_is_outside_it(connection):
     connection.execute(
         'update event_occurrences set "end" = ? where occurrence_id = 1', [at(60, 55)]

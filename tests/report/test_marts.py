@@ -91,6 +91,7 @@ def test_dbt_tests_fail_on_damaged_tables(build):
     _, failed = build("damaged", DAMAGE)
     assert failed == {
         "unique_incident_timeline_occurrence_id",
+        "unique_incident_timeline_incident_id",
         "incidents_end_after_they_start",
         "accepted_values_event_summaries_role__incident__routine__background",
     }

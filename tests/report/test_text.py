@@ -10,7 +10,7 @@ from rich.console import Console
 
 from cdlda_pipeline.report import terminal, wording
 from cdlda_pipeline.report.text import markdown_safe, spreadsheet_safe, terminal_safe
-from tests.report.warehouse import make_warehouse
+from tests.report.warehouse import make_crowded_warehouse, make_warehouse
 
 
 @given(st.text(st.characters()))
@@ -51,24 +51,36 @@ def test_durations(seconds, words):
     assert wording.duration(timedelta(seconds=seconds)) == words
 
 
-def printed(**contents):
+def printed(columns=slice(None), names=None, **contents):
     connection, console = make_warehouse(**contents), Console(file=io.StringIO(), width=160)
-    tables = [connection.table(name).df() for name in ("events", "event_occurrences")]
-    terminal.print_incidents(*tables, console)
+    events, occurrences = (connection.table(name).df() for name in ("events", "event_occurrences"))
+    terminal.print_incidents(events, occurrences.loc[:, columns], console, names)
     return console.file.getvalue()
 
 
-def test_incidents_are_printed_as_text_and_routine_is_only_counted():
-    text = printed(hostile=" [/bold]\x1b[2J")
-    assert "Fan failed [/bold]\\x1b[2J" in text
-    assert "Backup" not in text
-    assert "3 incidents of 2 events. * marks a new one. Not listed: 1 routine event." in text
+def test_each_incident_is_one_line_of_text_and_routine_is_only_counted():
+    text = printed(hostile="[/bold]\x1b[2J", names={2: "Tray"})
+    *_, first, second, third, totals = (" ".join(line.split()) for line in text.splitlines())
+    assert first == "2024-03-01 01:00 11 cleared 21 new edge1 Gi0/1 Link edge1 - edge2 down"
+    assert second == "2024-03-01 05:00 14 cleared 21 edge1 Gi0/1 Link edge1 - edge2 down"
+    assert third.endswith("16 open 22 new core2[/bold]\\x1b[2J Tray: Fan stopped[/bold]\\x1b[2J")
+    assert totals == "3 incidents in 2 families, 1 open. Not listed: 1 routine event."
 
 
-def test_a_long_list_keeps_the_strongest(monkeypatch):
+def test_a_long_list_keeps_the_open_and_the_latest():
+    connection, console = make_crowded_warehouse(), Console(file=io.StringIO())
+    tables = [connection.table(name).df() for name in ("events", "event_occurrences")]
+    terminal.print_incidents(*tables, console)
+    _, _, *rows, totals = console.file.getvalue().splitlines()
+    assert [int(row.split()[2]) for row in rows] == [2500, *range(4902, 5001)]
+    assert "cdlda export incident_timeline" in totals
+
+
+def test_without_roots_an_incident_is_told_by_its_event(monkeypatch):
     monkeypatch.setattr(terminal, "MOST_ROWS", 2)
-    text = printed()
-    assert "these are the 2 strongest" in text
+    text = printed(columns=slice("previous_start"))
+    assert "BGP down on edge2" in text
+    assert "3 incidents of 2 events; these are the 2 strongest. * marks a new one." in text
     assert "Fan failed" not in text
 
 

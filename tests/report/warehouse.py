@@ -12,6 +12,8 @@ FAN = "%ENV-2-FAN: fan <*> failed"
 BACKUP = "backup: saved <*> files"
 CHATTER = "ntpd: synchronized"
 SEVERITIES = {LINK_DOWN: 3, BGP_DOWN: 5, FAN: 2, BACKUP: 6, CHATTER: 6}
+_FINDINGS = """events event_signatures event_occurrences occurrence_sources model_scores
+    change_points families family_signatures family_scores conditions"""
 
 
 def at(minute, second=0):
@@ -44,7 +46,19 @@ def _occurrences(hostile):
         (6, 2, "incident", at(500), at(502), 5, f"core2{hostile}", 30.0, True, None),
     ]
     columns = "occurrence_id event_id role start end messages top_source strength is_new"
-    return pd.DataFrame(rows, columns=[*columns.split(), "previous_start"])
+    frame = pd.DataFrame(rows, columns=[*columns.split(), "previous_start"])
+    faults = pd.DataFrame.from_dict(
+        {
+            1: (21, "edge1", "Gi0/1", "it logged first", "Link edge1 - edge2 down", "cleared"),
+            2: (22, f"core2{hostile}", "", f"alone{hostile}", f"Fan stopped{hostile}", "open"),
+            3: (23, "core1", "", "it logged most", "Backup for 1 min", "cleared"),
+        },
+        orient="index",
+        columns=["family_id", "root_source", "root_object", "root_reason", "summary", "state"],
+    )
+    # No two kinds of id are alike, so that a test notices when one is taken for another.
+    frame = frame.assign(incident_id=frame["occurrence_id"] + 10).join(faults, on="event_id")
+    return frame.assign(family_is_new=frame["is_new"])
 
 
 def _tables(hostile):
@@ -93,6 +107,34 @@ def _tables(hostile):
                 for number, start in ((2, 120), (3, 240), (5, 360))
             ],
         ),
+        "families": frame(
+            "family_id label role incidents first_seen last_seen note",
+            (21, "Link down", "incident", 2, at(60), at(301), "call the carrier"),
+            (22, f"Fan{hostile}", "incident", 1, at(500), at(502), None),
+            (23, "Backups", "routine", 0, at(120), at(361), None),
+        ),
+        "family_signatures": frame(
+            "family_id template probability",
+            (21, BGP_DOWN, 41 / 42),
+            (21, LINK_DOWN, 1 / 42),
+            (22, FAN + hostile, 1.0),
+            (23, BACKUP, 1.0),
+        ),
+        "conditions": frame(
+            "source object template start end incident_id",
+            ("edge1", "Gi0/1", BGP_DOWN, at(300, 3), at(300, 55), 14),
+            ("edge2", "10.0.0.1", BGP_DOWN, at(300, 10), at(300, 20), 14),
+            ("edge2", "10.0.0.1", BGP_DOWN, at(300, 30), at(300, 49), 14),
+            (core2, f"fan1{hostile}", FAN + hostile, at(500), None, 16),
+        ),
+        "links": frame(
+            "source object peer peer_object reason",
+            ("edge1", "Gi0/1", "edge2", "Gi0/2", "names it"),
+            ("core1", "Gi0/3", "edge1", "Gi0/4", "names it"),
+        ),
+        "family_scores": frame(
+            "k fold log_likelihood selected", *[(k, 0, -2 - abs(k - 2), k == 2) for k in (1, 2, 3)]
+        ),
         "change_points": frame("timestamp score", (at(60), 9.0), (at(61), 9.0)),
         "model_scores": frame(
             "k fold log_likelihood selected",
@@ -121,6 +163,14 @@ def make_warehouse(path=":memory:", hostile="", incidents=True):
     connection.execute("""
         create schema state;
         create view state.shaped_messages as select *, timestamp as shape_timestamp from messages;
+        create table state.events as from events;
+        -- Occurrence 4 owns its lines. The others have theirs by the rates of their types.
+        create table state.occurrence_lines as
+        select 4 as occurrence_id, timestamp, source, text from messages
+        where source like 'edge%' and hour(timestamp) = 5;
+        create table state.occurrence_types as
+        select occurrence_id, source, template, probability as rate
+        from event_occurrences join event_signatures using (event_id) where occurrence_id != 4;
         create table daily_sources as
         select timestamp::date as day, source, kind, count(*) as messages
         from messages group by all;
@@ -131,9 +181,8 @@ def make_warehouse(path=":memory:", hostile="", incidents=True):
         select timestamp, sum(messages)::bigint as messages from type_activity group by all;
     """)
     if not incidents:
-        for table in ("events", "event_signatures", "event_occurrences", "occurrence_sources"):
+        for table in _FINDINGS.split():
             connection.execute(f"delete from {table}")
-        connection.execute("delete from model_scores; delete from change_points")
     return connection
 
 
@@ -157,12 +206,28 @@ def make_crowded_warehouse(padding=""):
         create or replace table event_occurrences as
         select occurrence_id, event_id, 'incident' as role, min(timestamp) as start,
             start + interval 1 minute as "end", 20 as messages, 'r0' as top_source,
-            1 / occurrence_id as strength, false as is_new, null::timestamptz as previous_start
+            1 / occurrence_id as strength, false as is_new, null::timestamptz as previous_start,
+            occurrence_id as incident_id, event_id % 50 as family_id, 'r0' as root_source,
+            'eth' || event_id as root_object, 'it logged first' as root_reason,
+            min(template) as summary, if(occurrence_id = 2500, 'open', 'cleared') as state,
+            false as family_is_new
         from messages group by occurrence_id, event_id;
+        create or replace table families as
+        select family_id, min(summary) as label, 'incident' as role, count(*) as incidents,
+            min(start) as first_seen, max("end") as last_seen, null::varchar as note
+        from event_occurrences group by all;
+        create or replace table conditions as
+        select source, 'eth0' as object, template, timestamp as start,
+            timestamp + interval 2 seconds as "end", occurrence_id as incident_id
+        from messages;
+        create or replace table state.occurrence_lines as
+        select occurrence_id, timestamp, source, text from messages;
+        delete from state.occurrence_types;
         create or replace table events as
         select distinct event_id, 'incident' as role, template as label, 200 as messages,
             false as is_new, null::varchar as note
         from messages;
+        create or replace table state.events as from events;
         alter table messages drop occurrence_id;
         alter table messages drop event_id;
     """)
