@@ -104,6 +104,7 @@ def read_blocks(
         if b"\0" in piece:
             piece = _NULS.sub(b"\0", piece)
         cut = len(piece) if is_last else _last_record(piece, starts_record)
+        is_in_mid_line = not cut and (cut := _last_after_nul(piece)) > 0
         if not cut and not is_last:
             rest += piece
             if len(rest) > HOPELESS_LINE_BYTES:
@@ -114,7 +115,7 @@ def read_blocks(
             continue
         data, rest = b"".join([rest, memoryview(piece)[:cut]]), piece[cut:]
         block = _block(data, first, cut_off=is_last and content.damaged)
-        first = int(block.numbers[-1]) + 1
+        first = int(block.numbers[-1]) + (not is_in_mid_line)
         yield block
 
 
@@ -217,6 +218,12 @@ def _last_record(data: bytes, starts_record: Callable[[bytes], object]) -> int:
             return start
         end = start
     return whole
+
+
+def _last_after_nul(data: bytes) -> int:
+    """Where the last record begins, if NULs stand in the place of line feeds; else 0."""
+    found = _NUL_BEFORE_RECORD.finditer(data, max(len(data) - MAX_LINE_BYTES, 0))
+    return max((nul.end() for nul in found), default=0)
 
 
 def _block(data: bytes, first: int, cut_off: bool) -> Block:

@@ -121,12 +121,23 @@ def test_growth_into_a_new_day_leaves_the_old_one_alone(site, small_is_large):
     assert {day: site.digests[day] for day in before} == before
 
 
-def test_blocks_that_are_parsed_side_by_side_keep_their_order(site, tmp_path, monkeypatch):
-    site.write("messages", log(range(100))).sync()
+@pytest.mark.parametrize(
+    "text",
+    [
+        log(range(60)),
+        log(range(60)).replace("\n", "\0"),
+        "time,host,app,text\n" + log(range(60)).replace(" ", ",").replace("event,", ""),
+    ],
+    ids=["lines", "framed by NULs", "a table"],
+)
+def test_blocks_that_are_parsed_side_by_side_keep_their_order(site, tmp_path, monkeypatch, text):
+    site.write("messages", text).sync()
+    monkeypatch.setattr(lines, "HOPELESS_LINE_BYTES", 1000)
     monkeypatch.setattr(lines, "BLOCK_BYTES", 300)
-    split = Site(tmp_path / "split").write("messages", log(range(100)))
+    split = Site(tmp_path / "split").write("messages", text)
     split.sync()
     assert everything(split) == everything(site)
+    assert site.numbers == list(range(60))
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...settings.input import InputSettings
+from ..ahead import in_order
 from ..batch import Batch, Role
 from ..cells import cell_column, read_cells
 from ..columns import Columns, find_columns, unmet_settings
@@ -74,19 +75,22 @@ def checked_columns(
 
 def read_table(stretches: Iterable[Rows], header: int, settings: InputSettings) -> Iterator[Batch]:
     """The batches of a table whose header is at this place."""
-    names: list[str] = []
-    for rows in stretches:
-        notes = rows.notes
-        if not names:
-            top = rows.cells[: header + 1].to_pylist()
-            rows.roles[: len(top)] = [Role.BLANK if _is_blank(row) else Role.HEADER for row in top]
-            names = top[-1]
-            columns, found = checked_columns(names, settings)
-            notes += found
-        _sort_rows(rows, names, columns)
+    stretches = iter(stretches)
+    if not (first := next(stretches, None)):
+        return
+    top = first.cells[: header + 1].to_pylist()
+    first.roles[: len(top)] = [Role.BLANK if _is_blank(row) else Role.HEADER for row in top]
+    columns, found = checked_columns(top[-1], settings)
+
+    def read(rows: Rows, notes: tuple[str, ...] = ()) -> Batch:
+        _sort_rows(rows, top[-1], columns)
         chosen = np.flatnonzero(rows.roles == Role.MESSAGE)
         cells = {field: cell_column(rows.cells, at, chosen) for field, at in columns.places.items()}
-        yield table_batch(rows.lines, rows.numbers, rows.roles, cells, columns, settings, notes)
+        notes = rows.notes + notes
+        return table_batch(rows.lines, rows.numbers, rows.roles, cells, columns, settings, notes)
+
+    yield read(first, found)
+    yield from in_order(read, stretches)
 
 
 def _is_blank(cells: Sequence[str]) -> bool:
