@@ -7,6 +7,9 @@ from cdlda_assets.instance import open_instance
 from cdlda_assets.jobs import Run
 from cdlda_assets.launch import execute
 from cdlda_assets.partitions import range_tags, register_days
+from cdlda_pipeline.cli.main import main
+from cdlda_pipeline.stages import building
+from cdlda_pipeline.stages.day_stages import DAY_STAGES
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.reading import files_present, read_files
@@ -23,6 +26,7 @@ from tests.pipeline.homes import (
     write_log,
     written_since,
 )
+from tests.pipeline.servers import wait_for
 
 PUBLISHED = {"warehouse.duckdb", "report.html"}
 FROM_CORPUS = {"episode_corpus", "lda_models", "selected_model", "event_occurrences"} | PUBLISHED
@@ -115,3 +119,28 @@ def test_a_range_takes_in_only_its_days_in_one_run(logs, tmp_path):
         assert instance.get_runs_count() == 1
     waiting = f"Days waiting:  2 days: {DAYS[0]}, {DAYS[3]}"
     assert waiting in cdlda("status", "--home", home.path).text
+
+
+def test_many_small_days_are_one_run_that_records_each(logs, first_run, tmp_path, monkeypatch):
+    monkeypatch.setattr("cdlda_assets.jobs.LONGEST_RANGE", 1)
+    monkeypatch.setattr("cdlda_pipeline.stages.building.MANY_DAYS", 2)
+    home = Home(tmp_path / "home")
+    assert main(["run", str(logs), "--home", str(home.path)]) == 0
+    assert_same(tables(home), tables(first_run[0]))
+    with open_instance(home) as instance:
+        assert instance.get_runs_count() == 1
+        for name in ("raw_syslog", "raw_alarms", *(stage.name for stage in DAY_STAGES)):
+            records = instance.fetch_materializations(dg.AssetKey(name), limit=10).records
+            assert sorted(record.partition_key for record in records) == DAYS
+        assert not any(each.asset_materialization.metadata["reused"].value for each in records)
+
+
+def test_a_second_process_writes_the_outputs_that_the_run_would(logs, tmp_path, monkeypatch):
+    monkeypatch.setattr(building, "MANY_DAYS", 2)
+    monkeypatch.setattr(building, "CORES", 2)
+    home = Home(tmp_path / "home")
+    home.create()
+    read_files(home, files_present([str(logs)]), home.settings)
+    days = Days(home, home.settings)
+    with building.working_ahead(days, list(days.pieces)):
+        wait_for(lambda: not any(map(days.is_stale, days.pieces)), seconds=120, pause=0.1)
