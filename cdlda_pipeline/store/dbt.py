@@ -94,6 +94,7 @@ def _digest(folder: Path) -> str:
 
 
 def _invoke(command: list[str], folder: Path, warehouse: Path, manifest: Any = None) -> Any:
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
     os.environ["CDLDA_WAREHOUSE"] = str(warehouse.absolute())
@@ -106,6 +107,8 @@ def _invoke(command: list[str], folder: Path, warehouse: Path, manifest: Any = N
             "--no-send-anonymous-usage-stats",
         ]
     )
+    # dbt keeps the file open, which spares each model a checkpoint. Now it is to be renamed.
+    DuckDBConnectionManager.close_all_connections()
     if outcome.exception:
         raise outcome.exception
     return outcome.result
