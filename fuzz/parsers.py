@@ -19,6 +19,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import atheris
+import pyarrow as pa
+import pyarrow.parquet as pq
 import zstandard
 
 from cdlda_pipeline import kernels
@@ -60,6 +62,9 @@ def seeds(target: str) -> Iterator[bytes]:
         yield from (f"{each}\n".encode() for each in contents if target_of(entry, each) == target)
     if target == "tables":
         yield from (TABLE.encode(name) for name in ("utf-8", "utf-16", "gbk"))
+        table = pa.table({"time": [1741083630] * 2, "node": ["r1"] * 2, "alarm": ["LOS", None]})
+        pq.write_table(table, columns := io.BytesIO(), compression="none", store_schema=False)
+        yield columns.getvalue()
     if target == "archives":
         for compress in (gzip.compress, bz2.compress, lzma.compress, zstandard.compress):
             yield compress(GOOD_LINE) * 2
@@ -88,7 +93,8 @@ def check(path: Path, data: bytes, target: str) -> None:
         others = (chunk.continuation_lines, chunk.header_lines, chunk.blank_lines)
         assert min(others) >= 0
         assert chunk.lines == len(chunk.messages) + len(chunk.rejects) + sum(others)
-    if target != "archives" and lines.has_plain_line_feeds(data, None):
+    is_packed = target == "archives" or data.startswith(b"PAR1")
+    if not is_packed and lines.has_plain_line_feeds(data, None):
         in_file = data.count(b"\n")
         assert sum(chunk.lines for chunk in chunks) >= in_file
         for table in (table for chunk in chunks for table in (chunk.messages, chunk.rejects)):

@@ -34,7 +34,8 @@ FORMATS = (
         name="RFC 3164, with or without a priority",
         samples=(
             Sample(f"<38>Mar  4 10:20:30 r1 {_TEXT}", _TEXT, 6),
-            Sample(f"Mar  4 10:20:30 r1 {_TEXT}#012#011by admin#015", f"{_TEXT}\n\tby admin"),
+            Sample("Mar  4 10:20:30 r1 psu: #012 is#015#012#011out#015", "psu: #012 is out"),
+            Sample("Mar  4 10:20:30 r1 app: a#011b#012c#012d#012e", "app: a\tb c d\ne"),
         ),
     ),
     Header(

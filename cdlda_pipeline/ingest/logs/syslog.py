@@ -1,12 +1,12 @@
 """Syslog lines of all vendors, a block at a time."""
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..batch import Entries, field_table
 from ..buffer import Buffer
 from ..severities import NO_SEVERITY
+from .escapes import without_escapes
 from .heads import Heads, read_heads
 from .hosts import settle_hosts
 from .relays import inner_heads, is_from_device, unwrap_relayed
@@ -66,7 +66,7 @@ def _entries(
 ) -> tuple[Entries, np.ndarray]:
     programs, severities, cues = read_tags(buffer, heads.text_starts)
     ends = ends - (buffer.at(ends - 1) == ord("\r"))
-    texts = _unescaped(buffer.strings(heads.text_starts, ends))
+    texts = without_escapes(buffer.strings(heads.text_starts, ends))
     if (buffer.at(ends - 1) <= ord(" ")).any():
         texts = pc.ascii_rtrim_whitespace(texts)
     if heads.mnemonics.null_count < len(texts):
@@ -77,25 +77,3 @@ def _entries(
     headers = buffer.strings(starts, heads.text_starts)
     fields = field_table(heads.hosts, kind, headers, texts, severities, programs)
     return Entries(heads.rows, heads.stamps, fields), cues
-
-
-def _unescaped(texts: pa.Array) -> pa.Array:
-    """rsyslog writes a tab, line feed and return as #011, #012 and #015. "PSU #012" is a number."""
-    buffer, starts, ends = Buffer.of(texts)
-    at = buffer.places_of("#")
-    at = at[(buffer.at(at + 1) == ord("0")) & (buffer.at(at + 2) == ord("1"))]
-    rows = starts.searchsorted(at, "right") - 1
-    is_number = buffer.is_among(at + 4, b"0123456789 :,.)") | (at + 4 >= ends[rows])
-    is_number &= buffer.is_among(at - 1, b" (")
-    at = at[buffer.is_among(at + 3, b"125") & (at + 4 <= ends[rows]) & ~is_number]
-    if not len(at):
-        return texts
-    data, keep = buffer.bytes.copy(), np.ones(len(buffer.bytes), bool)
-    data[at] = 8 + (data[at + 3] & 7)
-    # A template is made of a first line, so only what is indented, as a stack trace is, begins one.
-    is_indented = buffer.is_among(at + 4, b" #")
-    data[at[(data[at] == ord("\r")) | ((data[at] == ord("\n")) & ~is_indented)]] = ord(" ")
-    keep[at + 1] = keep[at + 2] = keep[at + 3] = False
-    offsets = np.append(0, ends - 3 * at.searchsorted(ends)).astype(np.int32)
-    plain = pa.StringArray.from_buffers(len(texts), pa.py_buffer(offsets), pa.py_buffer(data[keep]))
-    return pc.ascii_rtrim_whitespace(plain)
