@@ -19,14 +19,14 @@ ENDED = any_of("cleared ceased restored recovered resolved resumed deasserted")
 # A bad state, which lasts until something ends it.
 BAD = any_of("""
     down lost loss dead offline unreachable unavailable unhealthy unstable unresponsive abnormal
-    absent missing degraded faulty disconnected unplugged blocked stalled overheat(?:ed|ing)?
+    absent degraded faulty disconnected unplugged blocked stalled overheat(?:ed|ing)?
     overtemp throttled asserted raised declare suspended exhausted
 """)
 # Something went wrong, at one moment.
 TROUBLE = any_of("""
     fail(?:s|ed|ing|ures?)? err errors? exception traceback faults? critical fatal timeout timed
     expired refused exceed(?:s|ed)? above removed cannot unable flap(?:s|ped|ping)? abort(?:s|ed)?
-    problem alarm oom killed
+    missing problem alarm oom killed
 """)
 # Good or bad only as the state of a protocol: "Loading to Full", but "disk is full".
 GOOD_IN_PROTOCOLS = any_of("full master")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .learned import Learned
 from .pairing import Conditions
 from .spans import INSTANT, MOMENT, REACH
 
@@ -25,7 +26,11 @@ COLUMNS = ["source", "object", "peer", "peer_object", "reason"]
 
 @dataclass(frozen=True)
 class Links:
-    """`ends` has the `peer` of each `source` and `object`; `table` is the `links` table."""
+    """`table` is the `links` table.
+
+    `ends` has the `peer` of each `source` and `object`, the `reason`, the object's `kind`, and
+    whether it is an address that is `shared` by several sources, as a loopback is.
+    """
 
     ends: pd.DataFrame
     table: pd.DataFrame
@@ -34,12 +39,28 @@ class Links:
         """The device at the far end of each object that has one."""
         return {(s, o): peer for s, o, peer in self.ends[COLUMNS[:3]].itertuples(index=False)}
 
+    def neighbours(self) -> dict[str, set[str]]:
+        """The devices to which each has a link."""
+        near = defaultdict(set)
+        for one, other in zip(self.table["source"], self.table["peer"], strict=True):
+            near[one].add(other)
+            near[other].add(one)
+        return dict(near)
 
-def learn_links(conditions: Conditions, given: Sequence[tuple[str, str]] = ()) -> Links:
+
+def learn_links(
+    conditions: Conditions, given: Sequence[tuple[str, str]] = (), learned: Learned | None = None
+) -> Links:
     """From names, from subnets and from timing. `given` are pairs of sources known to be linked."""
     lines = conditions.lines
     edges = lines[lines["edge"] != 0]
     ends = _Ends(edges)
+    if learned:
+        for row in learned.ends[learned.ends["source"].isin(set(lines["source"]))].itertuples():
+            ends.known[row.source, row.object], ends.kinds[row.source, row.object] = (
+                (row.peer, row.reason),
+                row.kind,
+            )
     ends.add(_by_name(lines), "names it")
     ends.add(ends.by_subnet(), "shares a subnet")
     ends.add_siblings(("port",))
@@ -50,10 +71,17 @@ def learn_links(conditions: Conditions, given: Sequence[tuple[str, str]] = ()) -
     known = {key: link for key, link in ends.known.items() if key in ends.kinds}
     rows = [(*key, *link, ends.kinds[key]) for key, link in known.items()]
     rows += [(*key, key[1], "", "address") for key in ends.outside() if key not in known]
-    table = pd.DataFrame(rows, columns=[*COLUMNS[:3], "reason", "kind"], dtype=object)
+    table = pd.DataFrame(rows, columns=[*COLUMNS[:3], "reason", "kind"], dtype="str")
+    shared = {name for _, name in ends.outside()} | (
+        set(learned.ends.loc[learned.ends["shared"], "object"]) if learned else set()
+    )
+    table["shared"] = table["object"].isin(shared)
     plain = edges[(edges[["address", "port", "peer"]] == "").all(axis=1) | edges["alarm"]]
     whole = [(*pair, "alarms come together") for pair in _fail_together(plain)]
     whole += [(*pair, "topology.edges") for pair in given]
+    whole += (
+        list(learned.links[["source", "peer", "reason"]].itertuples(index=False)) if learned else []
+    )
     return Links(table, _pairs(table[table["peer"].isin(logging)], whole))
 
 

@@ -14,7 +14,8 @@ KINDS = ("address", "port", "name", "peer")  # the most exact first
 SPEAKS_OF_LINK = re.compile(r"(?i)link|carrier|interface|\bports?\b")
 _TOKEN = re.compile(
     r"(?P<skipped>(?<=\w)\[\d+\]|\b(?:[0-9A-Fa-f]{2}:){5}[0-9A-Fa-f]{2}\b|(?<![\w)\]])/\S+)"
-    r"|(?P<address>\b\d{1,3}(?:\.\d{1,3}){3}\b|\b[0-9A-Fa-f]{1,4}:[0-9A-Fa-f]{0,4}:[0-9A-Fa-f:]+)"
+    r"|(?P<address>(?<![\d.])\d{1,3}(?:\.\d{1,3}){3}(?!\.?\d)"
+    r"|\b[0-9A-Fa-f]{1,4}:[0-9A-Fa-f]{0,4}:[0-9A-Fa-f:]+)"
     r"|(?P<word>\w(?:[\w./-]|:(?=\d+\b(?!\.\d+\.)))*)"
 )
 _MOST_CHARACTERS = 600  # a line names its object before this
@@ -29,6 +30,8 @@ _BEFORE_PART = re.compile(
         entphysicalname physicalname
     """)
 )
+_BEFORE_ID, _WHERE = ("process", "instance", "service"), ("on", "via", "dev")
+_MOST_PORT_DIGITS = 2
 _NAME = re.compile(r"[A-Za-z][a-z_-]*\d[a-z\d_.-]{0,12}|[A-Z]{2,5}\d{1,3}|[a-z]+_[a-z_\d-]+")
 _CODE = re.compile(r"[0-9a-f-]{6,}|.*[0-9a-f]{8}.*|[vV]\d.*")  # ids and versions
 
@@ -62,66 +65,65 @@ class _Devices:
     """The sources, under the names by which other devices call them."""
 
     def __init__(self, sources: Iterable[str]) -> None:
-        full = {source.lower(): source for source in sources}
+        full = {source.lower().replace("_", "-"): source for source in sources}
         short = pd.Series(list(full.values()), [name.split(".")[0] for name in full], object)
         names = short[~short.index.duplicated(keep=False)].to_dict() | full
-        self._names = {name: it for name, it in names.items() if re.search("[a-z]|\\d\\.", name)}
+        self._names = {name: it for name, it in names.items() if re.search(r"[a-z]|\d\.", name)}
         self.find = lru_cache(maxsize=1 << 16)(self._find)
 
     def _find(self, word: str) -> str:
-        """The device in `core1`, `core1.example.net`, `peer_core1` or `to-core1`."""
-        word = word.lower()
-        edges = [mark.start() for mark in re.finditer(r"[_.-]", word)]
-        parts = [word, *(word[at + 1 :] for at in edges if word[at] != ".")]
-        parts += [word[:at] for at in reversed(edges) if word[at] != "-"]
+        """The device core-1 in `core-1`, `core-1.example.net`, `to_core_1` or `core-1_v6`."""
+        spelled = word.lower().replace("_", "-")
+        starts = [0, *(at + 1 for at, mark in enumerate(spelled) if mark == "-")]
+        ends = [len(word), *(at for at in reversed(range(len(word))) if word[at] in "_.")]
+        parts = (spelled[start:end] for end in ends for start in starts if start < end)
         return next((self._names[part] for part in parts if part in self._names), "")
 
 
 def _read(template: str, text: str, given: str, devices: _Devices) -> tuple[str, ...]:
     fixed, of_link = _fixed_words(template)
-    address = port = name = before = ""
-    peers, of_peer = [], False
-    if given:
-        address, port = _address(given), given if looks_like_port(given) else ""
-        name = "" if address or port else given
+    found: dict[str, str] = {}  # the first of each kind
+    peers, before = [], ""
     for token in _TOKEN.finditer(text, 0, _MOST_CHARACTERS):
         word = token[0].rstrip("./-")
-        if token.lastgroup == "address":
-            if (not address or not of_peer) and not given and (valid := _address(word)):
-                of_peer = bool(_BEFORE_PEER.fullmatch(before))
-                address = valid if of_peer else address or valid
+        is_prefix = text[token.end() : token.end() + 1] == "/"  # a route, or its own address
+        if token.lastgroup == "address" and not is_prefix and (address := _address(word)):
+            found.setdefault(
+                "far address" if _BEFORE_PEER.fullmatch(before) else "address", address
+            )
         elif token.lastgroup == "word":
-            varies = word not in fixed
-            peer = devices.find(word)
+            varies, peer = word not in fixed, devices.find(word)
             if peer and (varies or _has_digit(word) or _BEFORE_PEER.fullmatch(before)):
                 peers.append(peer)
-            if varies and not given and not peer.lower().startswith(word.lower()):
-                kind = _kind(word, before.lower(), of_link, text[token.end() : token.end() + 1])
-                port = port or (word if kind == "port" else "")
-                part = f"{before} {word}" if word[0].isdigit() else word
-                name = name or (part if kind == "name" and token.start() else "")
-        before = word if token.lastgroup == "word" else ""
-    peers = list(dict.fromkeys([*peers, devices.find(address) if address else ""]))
-    return address, port, name, *[*peers, ""][:2]
+            if varies and not peer.lower().startswith(word.lower()):
+                after = text[token.end() : token.end() + 1] if token.start() else "["
+                kind = _kind(word, before, of_link, after)
+                found.setdefault(
+                    kind, f"{before} {word}" if kind == "name" and word[0].isdigit() else word
+                )
+        before = word.lower() if token.lastgroup == "word" else ""
+    if given:
+        found = {
+            "address" if _address(given) else "port" if looks_like_port(given) else "name": given
+        }
+    address = found.get("far address") or found.get("address", "")
+    port = found.get("port") or found.get("likely port", "")
+    peers = [*dict.fromkeys([*peers, devices.find(address)]), ""]
+    return address, port, found.get("name", ""), *peers[:2]
 
 
 @lru_cache(maxsize=1 << 16)
 def _kind(word: str, before: str, of_link: bool, after: str) -> str:
-    """`port`, `name` or nothing, by a variable's looks and the words around it."""
-    if looks_like_port(word):
-        return "port"
-    if _BEFORE_PORT.fullmatch(before) and not (
-        before == "port" and word.isdigit() and len(word) > 2
-    ):
+    """`port`, `likely port`, `name` or nothing, by a variable's looks and the words around it."""
+    is_tcp_port = before == "port" and word.isdigit() and len(word) > _MOST_PORT_DIGITS
+    if looks_like_port(word) or (_BEFORE_PORT.fullmatch(before) and not is_tcp_port):
         return "port"
     if _BEFORE_PART.fullmatch(before):
-        return "" if word.isdigit() and before in ("process", "instance", "service") else "name"
-    if after == "[" or _CODE.fullmatch(word):  # a program before its process id
+        return "" if word.isdigit() and before in _BEFORE_ID else "name"
+    if after == "[" or _CODE.fullmatch(word):  # a program, or its process id
         return ""
     if _NAME.fullmatch(word):
-        return (
-            "port" if (of_link or before in ("on", "via", "dev")) and word[-1].isdigit() else "name"
-        )
+        return "likely port" if (of_link or before in _WHERE) and word[-1].isdigit() else "name"
     return "name" if after == ":" and word[0].isalpha() else ""
 
 

@@ -31,6 +31,26 @@ class Opposites:
     kind: str
 
 
+def as_table(opposites: list[Opposites]) -> pd.DataFrame:
+    """Rows of `pair`, `template`, `edge` (-1 if it raises, 1 if it clears) and `kind`."""
+    rows = [
+        (pair, template, edge, each.kind)
+        for pair, each in enumerate(opposites)
+        for edge, side in ((-1, each.raises), (1, each.clears))
+        for template in sorted(side)
+    ]
+    columns = {"pair": "int64", "template": "str", "edge": "int8", "kind": "str"}
+    return pd.DataFrame(rows, columns=list(columns)).astype(columns)
+
+
+def from_table(table: pd.DataFrame) -> list[Opposites]:
+    """The reverse of `as_table`."""
+    pairs: dict[tuple[int, str], dict[int, set[str]]] = defaultdict(lambda: {-1: set(), 1: set()})
+    for row in table.itertuples():
+        pairs[row.pair, row.kind][row.edge].add(row.template)
+    return [Opposites(frozenset(s[-1]), frozenset(s[1]), kind) for (_, kind), s in pairs.items()]
+
+
 def find_opposites(lines: pd.DataFrame) -> list[Opposites]:
     """Pair templates by their words and by how they alternate on one object."""
     log = _Log(lines)
@@ -93,7 +113,10 @@ class _Log:
         }
 
     def candidates(self) -> Iterator[tuple[float, list[tuple[str, str, str]]]]:
-        """By likeness, (bad, good, kind) for the templates that meet on an object."""
+        """(bad, good, kind) for templates that meet on an object, in groups with their likeness.
+
+        First come those whose words show that they are opposite, and of them the likest.
+        """
         pairs = set()
         for kind, keys in self._keys.items():
             met = pd.DataFrame({"key": keys, "template": self._template})[keys >= 0]
@@ -108,8 +131,10 @@ class _Log:
                 pairs |= {(bad, good, kind) for bad in bads for good in goods if bad != good}
         by_likeness = defaultdict(list)
         for pair in sorted(pair for pair in pairs if self._shared_kind(*pair[:2]) == pair[2]):
-            by_likeness[_likeness(*pair)].append(pair)
-        return ((least, by_likeness[least]) for least in (_TWINS, _ALIKE, 0.0))
+            worded = sum(bool(read_state(template).state) for template in pair[:2])
+            by_likeness[worded, _likeness(*pair)].append(pair)
+        ranks = sorted(by_likeness, key=lambda rank: (bool(rank[1]), *rank), reverse=True)
+        return ((rank[1], by_likeness[rank]) for rank in ranks)
 
     def _shared_kind(self, one: str, other: str) -> str | None:
         mine, theirs = self._kinds[one], self._kinds[other]

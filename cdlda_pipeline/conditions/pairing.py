@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..ingest.clearing import CLEARED_MARK
+from .learned import Learned
 from .objects import KINDS, name_objects
-from .opposites import Opposites, find_opposites
+from .opposites import Opposites, as_table, find_opposites, from_table
 from .spans import MOMENT, REACH
 from .states import read_state
 
@@ -37,27 +38,34 @@ class Conditions:
     - `table`: `source`, `object`, its `kind`, `template`, `start`, `end` (NaN while open), the
       places in `lines` where it was `raised` and `cleared` (or -1), and whether such a state is
       ever `paired` with its end.
+    - `opposites`: as in `Learned`.
     """
 
     lines: pd.DataFrame
     table: pd.DataFrame
+    opposites: pd.DataFrame
 
 
-def find_conditions(messages: pd.DataFrame, sources: list[str]) -> Conditions:
+def find_conditions(
+    messages: pd.DataFrame, sources: list[str], learned: Learned | None = None
+) -> Conditions:
     """Of messages whose order within one timestamp is the logged one. `sources` are all of them."""
     lines = _in_order(messages)
     lines = lines.join(name_objects(lines, sources)).drop(columns="object")
+    # In a table that gives most alarms their end, one without is still on.
     timed = lines["cleared"].notna()
-    opposites = _alarms(lines[~timed])
-    taken = {template for each in opposites for template in each.raises | each.clears}
-    free = lines[~timed & ~lines["template"].isin(taken)].reset_index(drop=True)
-    opposites += find_opposites(free) if len(free) else []
+    timed |= lines["alarm"] & (2 * timed.sum() > lines["alarm"].sum())
+    opposites = from_table(learned.opposites) if learned else []
+    for find in (_alarms, find_opposites):
+        taken = {template for each in opposites for template in each.raises}
+        free = lines[~timed & ~lines["template"].isin(taken)].reset_index(drop=True)
+        opposites += find(free) if len(free) else []
     templates = lines[~timed].groupby("template", observed=True).groups
     rows, edge = _with_own_ends(lines[timed]), np.zeros(len(lines), np.int8)
     edge[timed] = -1
     for each in opposites:
         raises, clears = (
-            np.concatenate([np.zeros(0, int), *(templates[template] for template in side)])
+            np.concatenate([np.zeros(0, int), *(templates[t] for t in side if t in templates)])
             for side in (each.raises, each.clears)
         )
         edge[raises], edge[clears] = -1, 1
@@ -65,7 +73,11 @@ def find_conditions(messages: pd.DataFrame, sources: list[str]) -> Conditions:
     rows += _never_cleared(lines.assign(edge=edge))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     edge[table["raised"]] = -1
-    return Conditions(lines.assign(edge=edge).drop(columns="cleared"), _one_a_state(table, lines))
+    return Conditions(
+        lines.assign(edge=edge).drop(columns="cleared"),
+        _one_a_state(table, lines),
+        as_table(opposites),
+    )
 
 
 def _in_order(messages: pd.DataFrame) -> pd.DataFrame:

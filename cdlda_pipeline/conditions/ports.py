@@ -10,7 +10,8 @@ _SLOTTED = re.compile(
     r"(?P<type>(?:\d{1,3})?[A-Za-z][A-Za-z_-]*?)-?(?P<path>\d+(?:[/-]\d+)+)([.:]\d+)*"
 )
 _NUMBERED = re.compile(r"(?P<type>[A-Za-z][A-Za-z_-]*?)(?P<path>\d+)(\.\d+)?")
-_LAYERS = ("optics", "controller", "transceiver", "sfp")  # of whichever port has that number
+# Of whichever port has that number.
+_LAYER = re.compile(r"optics?|controller|transceiver|xcvr|\w?[scx]fp\w*")
 _LEAST_LETTERS = 3  # "t1" or "Po2" is a port only where its line says so
 
 
@@ -43,15 +44,17 @@ def one_spelling(sources: pd.Series, ports: pd.Series) -> pd.Series:
 
 def _choose(words: Counter[str]) -> dict[str, str]:
     keys = {word: _key(word) for word in words}
-    by_path = {path: (kind, path) for kind, path in sorted(keys.values()) if kind not in _LAYERS}
+    by_path = {
+        path: (kind, path) for kind, path in sorted(keys.values()) if not _LAYER.fullmatch(kind)
+    }
     spellings = defaultdict(list)
     for word, (kind, path) in keys.items():
         lane_of = path.rpartition("/")[0]
-        layer = by_path.get(path) or by_path.get(lane_of) if kind in _LAYERS else None
+        layer = by_path.get(path) or by_path.get(lane_of) if _LAYER.fullmatch(kind) else None
         spellings[layer or (kind, path)].append(word)
 
     def rank(word: str) -> tuple[bool, bool, int, int, str]:
-        return keys[word][0] not in _LAYERS, "." not in word, len(word), words[word], word
+        return not _LAYER.fullmatch(keys[word][0]), "." not in word, len(word), words[word], word
 
     return {word: max(same, key=rank) for same in spellings.values() for word in same}
 

@@ -19,7 +19,8 @@ _RESPELLED = (
     (r"\b(?:up ?down|down ?up)\b", ""),  # a mnemonic that names both
     (r"\b(adj|nbr|link|if|port)(up|down)\b", r"\1 \2"),
     (r"\bopen (sent|confirm)\b|\bex (start)\b", "exchange"),
-    (r"\bshut(?:ting)? down\b", "shutdown"),
+    (r"\bshut down\b", "shutdown"),
+    (r"\bshutting down\b", "exiting"),
     (r"\bfull duplex\b|\bno errors?\b|\bwithout errors?\b", ""),
     (r"\b(?:is|are|system|disk|queue|table|buffer) (?:\w+ )?full\b|\bout of (?=mem|serv)", "down "),
     (r"\balarm clear\b|(?<=down )clear\b|\bclear$", "cleared"),
@@ -44,12 +45,13 @@ _RECEIVED = re.compile(r"\b(?:received from|rcvd|notification received|by (?:pee
 _CAUSES = {
     "crash": r"crash\w*|panic|seg ?fault|segmentation|sigsegv|sigabrt|core (?:dump|file)\w*"
     r"|dump\w* core|(?:received|caught|by|with) signal|signal number|aborting"
-    r"|abnormally terminated|terminated abnormally|code killed",
+    r"|abnormally terminated|terminated abnormally|code killed|(?:error|fatal)\b.*\bexiting",
     "boot": r"(?:re)?boot(?:ed|ing)|reboot|cold ?start|system restart\w*|linux version|power on",
     "removal": r"(?:card|module|fpc|pic|board|lpu|fru|oir|slot|node)\b.{0,40}"
     r"\b(?:remov\w+|pulled|offline|powered (?:off|down))",
     "reset": r"user (?:clear|reset)|(?:clear|reset|restart) (?:ip )?(?:bgp|ospf|isis|ldp|bfd)"
     r"|administrative(?:ly)? reset|restarting",
+    "stop": r"exiting|terminating|sigterm|(?:process|daemon|service) (?:exited|terminated|stopped)",
     "change": r"(?:re)?config\w*|commit\w*|cfg\w*|shutdown|admin\w* down|disabl(?:ed|ing)",
 }
 _FILLER = lists.any_of("an? the is are was has have been to of in on for at by now not?")

@@ -141,14 +141,11 @@ def _without_aftermath(parts: list[Part], sure: list[Part]) -> list[Part]:
     raging = {storm: _raging(storm) for storm in sure if storm.is_storm}
     meanwhile = defaultdict(list)
     for part in (each for each in parts if each.role == "incident"):
-        for fault in timeline.around(part.start, part.start):
-            if part.end > fault.end + 2 * REACH:
-                continue
+        for fault in timeline.around(part.start, part.end):
             theirs = sum(count for source, count in part.sources.items() if source in fault.sources)
-            at_an_edge = part.start <= fault.start + REACH or part.start >= fault.end - REACH
-            if theirs > _MOSTLY * part.sources.total() and (at_an_edge or fault.is_storm):
+            if theirs > _MOSTLY * part.sources.total() and _goes_with(part, fault):
                 into[part] = fault
-            elif part.start // REACH in raging.get(fault, ()):
+            elif part.start // REACH in raging.get(fault, ()) and _goes_with(part, fault):
                 meanwhile[fault].append(part)
     for storm, others in meanwhile.items():
         if len({source for each in others for source in each.sources}) >= _CROWD:
@@ -156,6 +153,15 @@ def _without_aftermath(parts: list[Part], sure: list[Part]) -> list[Part]:
     for part, fault in into.items():
         fault.take(part)
     return [each for each in parts if each not in into]
+
+
+def _goes_with(rise: Part, fault: Part) -> bool:
+    """By their times alone. A long outage is no reason for whatever happens in its middle."""
+    if len(fault.sources) == 1 and rise.start <= fault.start and fault.end <= rise.end + REACH:
+        return rise.sources.most_common(1)[0][0] in fault.sources  # an alarm amid its warnings
+    inside = rise.start >= fault.start - REACH and rise.end <= fault.end + 2 * REACH
+    at_an_edge = rise.start <= fault.start + REACH or rise.start >= fault.end - REACH
+    return inside and (at_an_edge or fault.is_storm)
 
 
 def _raging(storm: Part) -> set[float]:

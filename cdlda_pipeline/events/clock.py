@@ -15,10 +15,13 @@ _CHANCE = 0.004
 _FEW = 8
 
 
-def follows_clock(spans: np.ndarray, counts: Counts, troubled: bool = False) -> bool:
+def follows_clock(
+    spans: np.ndarray, counts: Counts, troubled: bool = False, daily: bool = False
+) -> bool:
     """Whether the starts of these rows of (start, end) keep a period for much of the window.
 
     What is `troubled` must keep it for days: a link that fails every ten minutes is no job.
+    With `daily`, the period is a day or longer.
     """
     bucket, window = counts.bucket_seconds, counts.n_buckets * counts.bucket_seconds
     starts = np.sort(spans[:, 0]) * bucket
@@ -33,7 +36,7 @@ def follows_clock(spans: np.ndarray, counts: Counts, troubled: bool = False) -> 
         _keeps(starts, period, max(slack, 2 * bucket), window, alike)
         for period in (*_PERIODS, *own)
         for slack in (0, min(period, _DAY) / 48)
-        if period >= 4 * bucket
+        if period >= max(4 * bucket, _DAY * daily)
     )
 
 
@@ -48,8 +51,8 @@ def _keeps(starts: np.ndarray, period: float, slack: float, window: int, alike: 
     if hits < 2 or n * bdtrc(hits - 2, n - 1, share) > _CHANCE:
         return False
     if hits < _FEW:
-        # A job that has run only a few times shows itself by always taking as long.
-        return alike and hits >= n - n // 6 and hits >= 0.75 * (window // period)
+        # A job that has run only twice shows itself by taking as long both times.
+        return (alike or hits > 2) and hits >= n - n // 6 and hits >= 0.75 * (window // period)
     # Daylight saving moves a job's phase for half of the year, and a quiet run may go unseen.
     span = on_time[-1] - on_time[0]
     lasting = span >= min(window / 2, 7 * _DAY) and hits >= 0.25 * span / period

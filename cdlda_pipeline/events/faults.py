@@ -14,7 +14,8 @@ from .parts import NONE
 from .silence import SILENCE
 
 _ROLES = ("incident", "routine", "background")
-_LEAST_RUNS = 5  # for a fault with a recovery to be taken for a job
+_LEAST_RUNS = 3  # for a local episode to be taken for a job
+_CROWD = 3  # sources
 TYPE = ["source", "template"]
 
 
@@ -61,7 +62,12 @@ def tabulate_faults(
 ) -> Faults:
     """`families` numbers the parts that LDA has grouped. Any other event is a family by itself."""
     unseen = findings.events[~findings.events["event_id"].isin(findings.occurrences["event_id"])]
-    parts, unseen = _numbered(counts, assembly.parts, families, unseen)
+    parts, unseen = _numbered(
+        counts,
+        assembly.parts.assign(sources=assembly.sources.groupby("part").size()),
+        families,
+        unseen,
+    )
     types = assembly.types
     sources = assembly.sources.sort_values(
         ["part", "messages", "first_seen", "source"], ascending=[True, False, True, True]
@@ -152,10 +158,22 @@ def _numbered(
     family = family.mask(~local, family.groupby(parts["event"]).transform("first"))
     parts = parts.assign(family=family.fillna(-1 - parts["event"]))
     event = parts.groupby(["event", "family", "place"]).ngroup()
-    for _, runs in parts[local & (event.map(event.value_counts()) >= _LEAST_RUNS)].groupby(event):
-        spans = (runs[["start", "end"]].to_numpy() - counts.start) // counts.bucket_seconds
-        if follows_clock(spans.astype(np.int64), counts, troubled=True):
-            parts.loc[runs.index, "role"] = "routine"
+    # A job on many devices runs on other ones each night, and so is known only by its family.
+    alone = parts["traits"].str.startswith("no link")
+    for kind, some, daily in (
+        (event, local, False),
+        (parts["family"], parts["sources"] >= _CROWD, True),
+    ):
+        for rows in kind[some & alone].groupby(kind).groups.values():
+            spans = (
+                parts.loc[rows, ["start", "end"]].to_numpy(np.int64) - counts.start
+            ) // counts.bucket_seconds
+            if len(rows) >= _LEAST_RUNS and follows_clock(
+                spans, counts, troubled=True, daily=daily
+            ):
+                parts.loc[event.isin(event[rows]) & (parts["role"] == "incident"), "role"] = (
+                    "routine"
+                )
     order = parts["role"].map(_ROLES.index).sort_values(kind="stable").index
     parts["family_id"] = pd.Series(pd.factorize(parts["family"][order])[0] + 1, order, np.int64)
     # Events with no occurrence, such as the steady chatter, are the last of their role.

@@ -93,7 +93,7 @@ def of_rates(findings: Findings) -> list[Part]:
 def of_episodes(episodes: pd.DataFrame, lines: pd.DataFrame, bucket_seconds: int) -> list[Part]:
     """The local episodes, each from the bucket of its first line to that of its last."""
     rows = episodes.to_dict("index").items()
-    parts = {number: Part(math.inf, -math.inf, **row, episodes=[number]) for number, row in rows}
+    parts = {number: Part(math.inf, **row, episodes=[number]) for number, row in rows}
     columns = (
         lines[name].tolist() for name in ("episode", "seconds", "source", "template", "count")
     )
@@ -103,7 +103,7 @@ def of_episodes(episodes: pd.DataFrame, lines: pd.DataFrame, bucket_seconds: int
             part.hear(source, count, second)
     for part in parts.values():
         part.start = part.lines[0][0] // bucket_seconds * bucket_seconds
-        part.end = (part.lines[-1][0] // bucket_seconds + 1) * bucket_seconds
+        part.end = (max(part.end, part.lines[-1][0]) // bucket_seconds + 1) * bucket_seconds
     return list(parts.values())
 
 

@@ -24,7 +24,9 @@ _rests: WeakKeyDictionary[WindowView, Counts] = WeakKeyDictionary()
 def conditions(window: WindowView) -> Parts:
     """Each object in a bad state, from the line that raises it to the one that clears it."""
     found = find_conditions(window.lines(notable_lines), _sources(window))
-    return Parts(tables={"lines": found.lines, "conditions": found.table})
+    return Parts(
+        tables={"lines": found.lines, "conditions": found.table, "opposites": found.opposites}
+    )
 
 
 @stage(conditions, settings=topology_settings, code=_CODE)
@@ -51,6 +53,8 @@ def local_episodes(window: WindowView) -> Parts:
             "episodes": episodes.table,
             "lines": lines[["episode", "seconds", "source", "template", "text", "count", "edge"]],
             "conditions": found.table.assign(episode=episodes.of_conditions),
+            "usual": episodes.usual.astype({"source": "str", "template": "str"}),
+            "scales": episodes.scales,
         },
         facts={"alarms": sorted(set(found.lines.loc[found.lines["alarm"], "template"]))},
     )
@@ -70,8 +74,6 @@ def _sources(window: WindowView) -> list[str]:
 
 
 def _conditions_of(window: WindowView) -> Conditions:
-    lines, table = (window[conditions].table(name) for name in ("lines", "conditions"))
+    tables = map(window[conditions].table, ("lines", "conditions", "opposites"))
     # Loops over a column of Python's strings are many times quicker than over Arrow's.
-    return Conditions(
-        *(t.astype(dict.fromkeys(t.select_dtypes("str"), object)) for t in (lines, table))
-    )
+    return Conditions(*(t.astype(dict.fromkeys(t.select_dtypes("str"), object)) for t in tables))

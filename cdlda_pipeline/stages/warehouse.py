@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from ..ingest.records import REJECT_SCHEMA
 from ..store.warehouse import create_table, load_checks, parquet_files
 from .event_stages import family_model
-from .local_stages import links
+from .local_stages import conditions, links, local_episodes
 from .results import STORED
 from .window import Window
 
@@ -27,6 +27,10 @@ def load_tables(connection: DuckDBPyConnection, window: Window) -> None:
         "type_activity": window.episodes,
         "model_scores": window.selection,
         "links": window[links],
+        "state.ends": window[links],
+        "state.opposites": window[conditions],
+        "state.usual": window[local_episodes],
+        "state.scales": window[local_episodes],
         "family_scores": window[family_model],
         **dict.fromkeys(STORED.values(), window.results),
     }

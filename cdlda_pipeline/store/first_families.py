@@ -3,6 +3,7 @@
 It had events alone. So each becomes a family, and each occurrence's root is its top source.
 """
 
+from ..events.local.outages import LEAST_FLAP_SECONDS
 from .folder import Home
 from .incident_ids import start_with
 from .labels import read_labels
@@ -51,6 +52,12 @@ create table conditions (source varchar, object varchar, template varchar, start
     "end" timestamptz, incident_id bigint);
 create table links
     (source varchar, object varchar, peer varchar, peer_object varchar, reason varchar);
+create table state.opposites (pair bigint, template varchar, edge tinyint, kind varchar);
+create table state.ends
+    (source varchar, object varchar, peer varchar, reason varchar, kind varchar, shared boolean);
+create table state.usual
+    (source varchar, template varchar, minutes bigint, times bigint, near bigint);
+create table state.scales as select 0::double as span, {LEAST_FLAP_SECONDS}::double as flap_seconds;
 create table family_scores as from model_scores limit 0;
 """
 

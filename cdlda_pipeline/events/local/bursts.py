@@ -12,50 +12,36 @@ from ...conditions.opposites import WARNING
 from ...conditions.pairing import NO_SEVERITY
 from ...conditions.spans import DAY, MOMENT, REACH
 from ...conditions.states import read_state
+from .usual import Usual
 
 _CRITICAL = 2  # syslog's severity
+_CRITICAL_NATS = 8.0  # for which one such line is enough, if it has been seen a few times at most
 _MINUTE = 60.0
 _MARGIN_NATS = 4.0  # beyond what pays for choosing the source and the minute
 # An hour of log cannot show that trouble is rare, but it is known to be, unless this log has some
 # in a fifth of its minutes. So its templates are credited with days of silence.
 _CREDIT_SECONDS, _USUAL_TROUBLE = 2 * DAY, 0.2
 _LEAST_PLACES = 5  # where a template has burst, each at its own time, for it to be a kind of fault
-# What a source does this many separate times, and on every other day at least, is its habit.
-_HABIT_TIMES, _HABIT_SECONDS = 20, 2 * DAY
 
 
-def is_habit(lines: pd.DataFrame, span: float) -> np.ndarray:
-    """Whether each line's source keeps logging its template. `span` is the log's length."""
-    kind = lines.groupby(["source", "template"], sort=False).ngroup()
-    times = (~(lines["seconds"].groupby(kind).diff() <= REACH)).groupby(kind).transform("sum")
-    return (times >= max(_HABIT_TIMES, span / _HABIT_SECONDS)).to_numpy()
+def is_troubled(lines: pd.DataFrame, echo: np.ndarray | bool = False) -> np.ndarray:
+    """By severity, or by words where the severity does not call the line harmless.
 
-
-def is_troubled(lines: pd.DataFrame) -> np.ndarray:
-    """By severity, or by words where the severity does not call the line harmless."""
+    What is mostly an `echo` of outages is no trouble by itself, unless it is a cause.
+    """
     template, names = pd.factorize(lines["template"])
     readings = [read_state(name) for name in names]
-    grave, worded, good = (
-        np.array(flags, bool)[template]
-        for flags in (
-            [
-                each.state == "bad" or each.cause in ("crash", "boot", "removal")
-                for each in readings
-            ],
-            [each.troubled for each in readings],
-            [each.state == "good" for each in readings],
-        )
-    )
+    state = np.array([each.state for each in readings], object)[template]
+    cause = np.array([each.cause in ("crash", "boot", "removal") for each in readings], bool)[
+        template
+    ]
     severity = lines["severity"].to_numpy()
-    by_severity = (
-        (severity <= WARNING) | lines["alarm"].to_numpy() | (worded & (severity == NO_SEVERITY))
-    )
-    return grave | (by_severity & ~good)
+    graded = ((severity <= WARNING) | lines["alarm"].to_numpy()) & (state != "good")
+    worded = (state == "bad") | ((state == "trouble") & (severity == NO_SEVERITY))
+    return cause | ((graded | worded) & ~np.asarray(echo))
 
 
-def find_bursts(
-    troubled: pd.DataFrame, lines: pd.DataFrame, span: float, sources: int
-) -> pd.DataFrame:
+def find_bursts(troubled: pd.DataFrame, lines: pd.DataFrame, usual: Usual) -> pd.DataFrame:
     """The `burst` of each of the `troubled` lines that is in one, and whether that is `travelling`.
 
     A burst needs more evidence than chance would give anywhere in the log. It is travelling if it
@@ -66,43 +52,31 @@ def find_bursts(
     ordered = troubled.sort_values("source", kind="stable")
     burst = (~(ordered.groupby("source")["seconds"].diff() <= REACH)).cumsum()
     ordered = ordered.assign(burst=burst, minute=ordered["seconds"] // _MINUTE)
-    least = math.log(max(span / _MINUTE, 1) * sources) + _MARGIN_NATS
-    evidence = _evidence(ordered, lines, span, sources)
+    least = math.log(usual.source_minutes) + _MARGIN_NATS
+    evidence = _evidence(ordered, lines, usual)
     found = ordered[burst.map(evidence) > least]
     travels = found["template"].isin(_travelling(found)).groupby(found["burst"]).transform("mean")
     return found[["burst"]].assign(travelling=travels > 0.5).sort_index()
 
 
-def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, span: float, sources: int) -> pd.Series:
+def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, usual: Usual) -> pd.Series:
     """In nats, against each template coming by itself. Copies within a minute count once."""
-    busy = is_troubled(lines)
-    busy_share = (lines["seconds"][busy] // _MINUTE).nunique() / (span / _MINUTE + 1)
-    minutes = (span + (_CREDIT_SECONDS if busy_share < _USUAL_TROUBLE else 0)) / _MINUTE + 1
-    heard = lines[lines["template"].isin(set(bursts["template"]))]
-    heard = heard.assign(minute=heard["seconds"] // _MINUTE)
-    heard = heard.drop_duplicates(["source", "template", "minute"])
-    keys = ["burst", "source", "template"]
-    cells = (
-        bursts.groupby(keys)
-        .agg(n=("minute", "nunique"), severity=("severity", "min"))
-        .reset_index()
-    )
-    by_type = heard.groupby(["source", "template"]).size().rename("here")
-    by_template = heard.groupby("template").agg(
-        anywhere=("minute", "size"), places=("source", "nunique")
-    )
-    cells = cells.join(by_type, on=["source", "template"]).join(by_template, on="template")
+    busy = lines[is_troubled(lines)]
+    is_rare = (busy["seconds"] // _MINUTE).nunique() < _USUAL_TROUBLE * (usual.span / _MINUTE + 1)
+    minutes = (usual.span + _CREDIT_SECONDS * is_rare) / _MINUTE + 1
+    cells = bursts.groupby(["burst", "source", "template"], as_index=False)
+    cells = cells.agg(n=("minute", "nunique"), severity=("severity", "min")).merge(usual.table)
+    anywhere = cells["template"].map(usual.table.groupby("template")["minutes"].sum())
     # What the template does elsewhere, and on this source at other times.
-    usual = (cells["anywhere"] - cells["n"] + 1) / sources
-    usual = np.maximum(usual, cells["here"] - cells["n"])
-    length = bursts.groupby("burst")["minute"].agg(np.ptp) + 1
-    expected = usual / minutes * cells["burst"].map(length)
-    nats = expected - cells["n"] * np.log(expected) + gammaln(cells["n"] + 1)
-    nats = nats.where(cells["n"] > expected, 0) + 2 * _MARGIN_NATS * (
-        cells["severity"] <= _CRITICAL
+    otherwise = np.maximum(
+        (anywhere - cells["n"] + 1) / usual.sources, cells["minutes"] - cells["n"]
     )
+    spans = bursts.groupby("burst")["minute"]
+    expected = otherwise / minutes * cells["burst"].map(spans.max() - spans.min() + 1)
+    nats = expected - cells["n"] * np.log(expected) + gammaln(cells["n"] + 1)
+    nats = nats.where(cells["n"] > expected, 0) + _CRITICAL_NATS * (cells["severity"] <= _CRITICAL)
     # Any of the troubled templates would have been as surprising: each further one is paid for.
-    naming = math.log(lines["template"][busy].nunique() + 1)
+    naming = math.log(busy["template"].nunique() + 1)
     return (nats - naming).clip(lower=0).groupby(cells["burst"]).sum() + naming
 
 

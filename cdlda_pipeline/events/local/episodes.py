@@ -1,32 +1,31 @@
 """The local episodes of a window: every outage with its lines and its root."""
 
 import math
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
+from ...conditions.learned import Learned
 from ...conditions.links import Links
 from ...conditions.objects import SPEAKS_OF_LINK
 from ...conditions.pairing import Conditions
-from .bursts import find_bursts, is_habit, is_troubled
-from .members import NONE, assign_lines
-from .outages import Outage, Trouble, find_outages
-from .roots import Line, find_root
+from ...conditions.spans import REACH
+from .bursts import find_bursts, is_troubled
+from .members import NONE, assign_lines, is_near
+from .outages import Outage, Trouble, find_outages, flap_seconds, in_order
+from .roots import Line, Root, find_root
 from .storms import join_storms
+from .usual import Usual
 
 _STRONG_NATS = 20.0  # about what one failure and its recovery on one source give
-_COLUMNS = {
-    "root_source": "str",
-    "root_object": "str",
-    "root_reason": "str",
-    "summary": "str",
-    "headline": "str",
-    "place": "str",
-    "traits": "str",
-    "onset": "float64",
-    "recovery": "float64",
+_AGREED_SHARE = 0.2  # low, since a dead neighbour reports nothing
+_COMPANY = 3  # different sources or templates
+_COLUMNS = dict.fromkeys((each.name for each in fields(Root)), "str")
+_COLUMNS |= dict.fromkeys(("onset", "recovery", "end"), "float64") | {
     "open": "bool",
     "sure": "bool",
 }
@@ -36,79 +35,82 @@ _COLUMNS = {
 class LocalEpisodes:
     """A row of `table` for each episode, and the episode of each line and condition, or -1.
 
-    An episode is `sure` if the counts have nothing to add to it; the others are incidents only if
-    the model of the counts has no other use for their lines. `onset` and `recovery` are the times
-    of its first raise and its first clear. `strength` is how unlikely its lines were, in nats.
+    A row has the fields of `Root`; the `onset` and `recovery`, which are the times of its first
+    raise and its first clear; the `end` of its conditions; whether it is `open`; and its
+    `strength` in nats. An episode is
+    `sure` if the counts have nothing to add to it. The others are incidents only if the model of
+    rates has no other use for their lines. `usual` and `scales` are as in `Learned`.
     """
 
     table: pd.DataFrame
     of_lines: np.ndarray
     of_conditions: np.ndarray
+    usual: pd.DataFrame
+    scales: pd.DataFrame
 
 
-def find_episodes(conditions: Conditions, links: Links, span: float, sources: int) -> LocalEpisodes:
+def find_episodes(
+    conditions: Conditions, links: Links, span: float, sources: int, learned: Learned | None = None
+) -> LocalEpisodes:
     """`span` is the log's length in seconds, and `sources` how many log in it."""
-    lines, table, peers = conditions.lines, conditions.table, links.peers()
-    habit = is_habit(lines, span)
-    troubles = list(_of_conditions(table, lines, peers))
-    usual = habit[table["raised"]]
-    neighbours = set(zip(links.table["source"], links.table["peer"], strict=True))
+    lines, table, usual = (
+        conditions.lines,
+        conditions.table,
+        Usual(conditions.lines, span, sources, learned),
+    )
+    habit, troubles = usual.is_habit(), list(_of_conditions(table, lines, links))
+    gap = float(learned.scales["flap_seconds"].iloc[0]) if learned else flap_seconds(troubles)
+    neighbours = links.neighbours()
+    outages = _news(
+        troubles,
+        habit[table["raised"]],
+        usual.is_commonplace(lines)[table["raised"]],
+        neighbours,
+        gap,
+    )
+    of_conditions, owners = _owners(outages, len(table)), np.full(len(lines), NONE)
+    for edge in (table["raised"], table["cleared"]):
+        owners[edge[edge >= 0]] = of_conditions[edge >= 0]
+    near = is_near(lines, outages, neighbours) | (owners != NONE)
+    chatter, echo = usual.company(near)
+    owners = assign_lines(lines, owners, outages, links, chatter, echo)
+    paired = table["paired"].tolist()
+    rows = [
+        (min(each.end for each in outage.troubles), _is_sure(outage, paired)) for outage in outages
+    ]
 
-    def is_news(trouble: Trouble) -> bool:
-        return bool(trouble.peer) or trouble.number >= len(table) or not usual[trouble.number]
-
-    def owners_of(outages: list[Outage]) -> tuple[np.ndarray, np.ndarray]:
-        of_troubles = np.full(len(table) + len(lines), NONE)
-        for number, outage in enumerate(outages):
-            of_troubles[[each.number for each in outage.troubles]] = number
-        owners, own = np.full(len(lines), NONE), of_troubles[: len(table)]
-        owners[table["raised"]] = own
-        owners[table["cleared"][table["cleared"] >= 0]] = own[table["cleared"] >= 0]
-        return owners, of_troubles
-
-    outages = join_storms(find_outages(troubles, neighbours))
-    outages = [each for each in outages if each.storm or any(map(is_news, each.troubles))]
-    owners = assign_lines(lines, owners_of(outages)[0], outages, peers)
-
-    free = lines[(owners == NONE) & (lines["edge"] == 0) & ~habit & is_troubled(lines)]
-    bursts = lines.join(find_bursts(free, lines, span, sources), how="inner")
-    first_lines = bursts.index.to_series().groupby(bursts["burst"]).transform("min")
-    travelling = set(len(table) + first_lines[bursts["travelling"]])
+    free = (owners == NONE) & (lines["edge"] == 0) & ~habit & is_troubled(lines, echo)
+    bursts = lines.join(find_bursts(lines[free], lines, usual), how="inner")
     if len(bursts):
-        found = join_storms(find_outages(list(_of_bursts(bursts, len(table))), neighbours))
+        found = join_storms(find_outages(list(_of_bursts(bursts)), neighbours, gap))
         more = np.where(owners == NONE, NONE, len(found))  # taken already
-        more[bursts.index] = owners_of(found)[1][len(table) + first_lines]
-        more = assign_lines(lines, more, found, peers)
+        more[bursts.index] = _owners(found, bursts["burst"].max() + 1)[bursts["burst"]]
+        chatter, _ = usual.company(is_near(lines, found, {}) | (more != NONE))
+        more = assign_lines(lines, more, found, links, chatter, np.zeros(len(lines), bool))
         owners = np.where((owners == NONE) & (more != NONE), more + len(outages), owners)
+        travelling = set(bursts.loc[bursts["travelling"], "burst"])
+        rows += [(math.inf, any(each.number in travelling for each in o.troubles)) for o in found]
         outages += found
 
-    paired = table["paired"].tolist()
-    ports = set(zip(lines["source"], lines["port"], strict=True)) - {
-        (s, "") for s in set(lines["source"])
-    }
+    ports = set(
+        lines.loc[lines["port"] != "", ["source", "port"]].itertuples(index=False, name=None)
+    )
     members = _lines_by_owner(lines, owners)
-    rows = []
-    for number, outage in enumerate(outages):
-        root = find_root(outage, members[number], ports)
-        own = [each for each in outage.troubles if each.number < len(table)]
-        cleared = any(paired[each.number] for each in own)
-        confirmed = len({each.source for each in own if each.peer}) > 1
-        sure = cleared or confirmed or any(each.number in travelling for each in outage.troubles)
-        described = root.source, root.object, root.reason, root.summary, root.headline, root.place
-        recovery = min((each.end for each in own), default=math.inf)
-        rows.append(
-            (
-                *described,
-                ",".join(root.traits),
-                outage.start,
-                recovery,
-                math.isinf(outage.end),
-                sure,
-            )
+    described = [
+        (
+            *vars(find_root(outage, members[n], ports)).values(),
+            outage.start,
+            recovery,
+            outage.last_heard,
+            math.isinf(outage.end),
+            sure,
         )
-    episodes = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    episodes["strength"] = _strengths(lines, owners, span / 60 * sources).reindex(episodes.index)
-    return LocalEpisodes(episodes, owners, owners_of(outages)[1][: len(table)])
+        for n, (outage, (recovery, sure)) in enumerate(zip(outages, rows, strict=True))
+    ]
+    episodes = pd.DataFrame(described, columns=list(_COLUMNS)).astype(_COLUMNS)
+    episodes["strength"] = _strengths(lines, owners, usual).reindex(episodes.index)
+    scales = pd.DataFrame({"span": [usual.span], "flap_seconds": [gap]})
+    return LocalEpisodes(episodes, owners, of_conditions, usual.with_outages(near), scales)
 
 
 def stand_out(episodes: pd.DataFrame, sensitivity: float) -> pd.DataFrame:
@@ -116,44 +118,107 @@ def stand_out(episodes: pd.DataFrame, sensitivity: float) -> pd.DataFrame:
     return episodes[episodes["strength"] >= _STRONG_NATS * (1 / sensitivity - 1)]
 
 
-def _strengths(lines: pd.DataFrame, owners: np.ndarray, source_minutes: float) -> pd.Series:
-    heard = (
-        lines[["source", "template"]]
-        .assign(owner=owners, minute=lines["seconds"] // 60)
-        .drop_duplicates()
+def _owners(outages: list[Outage], troubles: int) -> np.ndarray:
+    owners = np.full(troubles, NONE)
+    for number, outage in enumerate(outages):
+        owners[[each.number for each in outage.troubles]] = number
+    return owners
+
+
+def _news(
+    troubles: list[Trouble],
+    habit: np.ndarray,
+    commonplace: np.ndarray,
+    neighbours: dict[str, set[str]],
+    gap: float,
+) -> list[Outage]:
+    """The outages, but for what happens all the time. That is kept apart, so it stretches none.
+
+    A habit is news only in a storm, or if the far end of its link usually agrees. What is
+    commonplace in the network is also news in company.
+    """
+    agreed = _agreed(troubles)
+    dull = {
+        t
+        for t in troubles
+        if (habit[t.number] or commonplace[t.number]) and (t.source, t.template) not in agreed
+    }
+    keen = find_outages([each for each in troubles if each not in dull], neighbours, gap)
+    others = find_outages(
+        [replace(each, peer="", loose=False, remote=False) for each in dull], neighbours, gap
     )
-    nats = np.log1p(source_minutes / heard.groupby("template")["owner"].transform("size"))
-    return nats.groupby(heard["owner"]).sum()
+    in_company = {
+        outage
+        for outage in others
+        if len({(t.source, t.template) for t in outage.troubles if not habit[t.number]}) >= _COMPANY
+    }
+    wanted = {*keen, *in_company}
+    return [each for each in join_storms(in_order(keen + others)) if each.storm or each in wanted]
 
 
-def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, peers: dict) -> Iterator[Trouble]:
-    raised = lines.iloc[table["raised"]]
-    columns = (table[name].tolist() for name in ("source", "object", "template", "start", "kind"))
-    others = zip(table["end"].fillna(math.inf), raised["port"], raised["peer"], strict=True)
-    for number, (source, name, template, start, kind, (end, port, peer)) in enumerate(
-        zip(*columns, others, strict=True)
-    ):
-        peer = peers.get((source, name)) or peers.get((source, port)) or (peer if name else "")
-        loose = kind in ("port", "address") or (not kind and bool(SPEAKS_OF_LINK.search(template)))
-        yield Trouble(number, source, name, template, start, end, peer, loose and not peer)
+def _agreed(troubles: list[Trouble]) -> set[tuple[str, str]]:
+    """The sources and templates whose broken links the far end often reports too."""
+    starts, votes = defaultdict(list), defaultdict(list)
+    linked = [each for each in troubles if each.peer]
+    for each in linked:
+        starts[each.source, each.peer].append(each.start)
+    for each in linked:
+        theirs = starts.get((each.peer, each.source), [])
+        near = bisect(theirs, each.start + REACH) > bisect(theirs, each.start - REACH)
+        votes[each.source, each.template].append(near)
+    return {kind for kind, near in votes.items() if sum(near) >= _AGREED_SHARE * len(near)}
 
 
-def _of_bursts(bursts: pd.DataFrame, offset: int) -> Iterator[Trouble]:
-    """Each is numbered for its first line, and known by its gravest."""
+def _is_sure(outage: Outage, paired: list[bool]) -> bool:
+    """It is of a kind that has a recovery, or more than one device reports its broken links."""
+    reporters = {each.source for each in outage.troubles if each.peer}
+    return len(reporters) > 1 or any(paired[each.number] for each in outage.troubles)
+
+
+def _strengths(lines: pd.DataFrame, owners: np.ndarray, usual: Usual) -> pd.Series:
+    heard = lines[["source", "template"]].assign(owner=owners, minute=lines["seconds"] // 60)
+    heard = heard[owners != NONE].drop_duplicates()
+    anywhere = heard["template"].map(usual.table.groupby("template")["minutes"].sum())
+    return np.log1p(usual.source_minutes / anywhere.astype(float)).groupby(heard["owner"]).sum()
+
+
+def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, links: Links) -> Iterator[Trouble]:
+    peers, shared = links.peers(), set(links.ends.loc[links.ends["shared"], "object"])
+    raised = lines.iloc[table["raised"]].reset_index(drop=True)
+    rows = table.assign(end=table["end"].fillna(math.inf), port=raised["port"], peer=raised["peer"])
+    for row in rows.itertuples():
+        source, name = row.source, row.object
+        peer = (
+            peers.get((source, name)) or peers.get((source, row.port)) or (row.peer if name else "")
+        )
+        of_link = row.kind in ("port", "address") or (
+            not row.kind and SPEAKS_OF_LINK.search(row.template)
+        )
+        remote = bool(peer) and name in shared and not row.port
+        yield Trouble(
+            row.Index,
+            source,
+            name,
+            row.template,
+            row.start,
+            row.end,
+            peer,
+            bool(of_link and not peer),
+            remote,
+        )
+
+
+def _of_bursts(bursts: pd.DataFrame) -> Iterator[Trouble]:
+    """Each is known by its gravest line."""
     of_link = bursts["template"].map(
         {t: bool(SPEAKS_OF_LINK.search(t)) for t in set(bursts["template"])}
     )
-    spans = bursts.assign(first=bursts.index, loose=of_link).groupby("burst")
-    spans = spans.agg(
-        first=("first", "min"),
-        start=("seconds", "min"),
-        end=("seconds", "max"),
-        loose=("loose", "max"),
-    )
+    spans = bursts.assign(loose=of_link).groupby("burst")
+    spans = spans.agg(start=("seconds", "min"), end=("seconds", "max"), loose=("loose", "max"))
     gravest = bursts.sort_values(["severity", "seconds", "template"]).drop_duplicates("burst")
     for row in gravest.join(spans, on="burst").itertuples():
-        number, named = offset + row.first, row.port or row.name
-        yield Trouble(number, row.source, named, row.template, row.start, row.end, "", row.loose)
+        named = row.port or row.name
+        yield Trouble(row.burst, row.source, named, row.template, row.start, row.end, "", row.loose)
 
 
 def _lines_by_owner(lines: pd.DataFrame, owners: np.ndarray) -> dict[int, list[Line]]:

@@ -2,19 +2,22 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 
 import numpy as np
 
 from ...conditions.spans import INSTANT, MOMENT, REACH
+from ...conditions.states import read_state
 
 # A device that is alive reports all the links that one cause broke within this time.
 _AT_ONCE_SECONDS = 10.0
+_SETTLED_SECONDS = 3 * REACH  # by when all that follows from a failure has followed
+_WORSENS_SECONDS = 3600.0
 # An object that fails again within this share of its usual time between faults is flapping.
 _FLAP_SHARE = 0.05
-_FLAP_SECONDS = (120.0, 900.0)  # the least and the most that this may come to
+LEAST_FLAP_SECONDS, _MOST_FLAP_SECONDS = 120.0, 900.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Trouble:
     """A condition, or a run of troubled lines on one source. `end` is infinite while it is open.
 
     `peer` is the device at the far end. A trouble is `loose` if it has a far end that is unknown.
+    It is `remote` if it is a session that may cross other devices, and so fail with them.
     """
 
     number: int
@@ -32,6 +36,7 @@ class Trouble:
     end: float
     peer: str = ""
     loose: bool = False
+    remote: bool = False
 
     @property
     def place(self) -> tuple[str, ...]:
@@ -77,12 +82,24 @@ class Outage:
         self.centre, self.storm = self.centre or other.centre, self.storm or other.storm
 
 
-def find_outages(troubles: Sequence[Trouble], neighbours: set[tuple[str, str]]) -> list[Outage]:
-    """In order of time. `neighbours` holds each linked pair of sources, sorted."""
+def find_outages(
+    troubles: Sequence[Trouble], neighbours: Mapping[str, set[str]], gap: float
+) -> list[Outage]:
+    """In order of time. What fails again within `gap` seconds is flapping."""
     ordered = sorted(troubles, key=lambda each: (each.start, each.number))
-    outages = _around_devices(_broken_links(each for each in ordered if each.peer))
+    links = _broken_links(each for each in ordered if each.peer)
+    remote = {link for link in links if all(each.remote for each in link.troubles)}
+    direct = _around_devices([link for link in links if link not in remote])
+    outages = _with_sessions(direct, [link for link in links if link in remote])
     outages = _with_the_rest(outages, [each for each in ordered if not each.peer])
-    return _without_flaps(_at_one_instant(in_order(outages), neighbours), _flap_seconds(ordered))
+    return _without_flaps(_at_one_instant(in_order(outages), neighbours), gap)
+
+
+def flap_seconds(troubles: Sequence[Trouble]) -> float:
+    """How soon an object must fail again for that to be no new fault, in this log."""
+    failures = Counter(place for place, _ in {(t.place, t.start // REACH) for t in troubles})
+    between = np.ptp([t.start for t in troubles] or [0]) * len(failures) / max(failures.total(), 1)
+    return float(np.clip(_FLAP_SHARE * between, LEAST_FLAP_SECONDS, _MOST_FLAP_SECONDS))
 
 
 def in_order(outages: Iterable[Outage]) -> list[Outage]:
@@ -119,7 +136,6 @@ def _around_devices(links: list[Outage]) -> list[Outage]:
                 told = sum(_tells(device, link) for link in wave)
                 heappush(queue, (-peers, told, wave[0].start, device, id(wave), wave))
 
-    heapify(queue)
     for device, around in touching.items():
         offer(device, around)
     while queue:
@@ -150,6 +166,48 @@ def _waves(device: str, links: list[Outage]) -> Iterator[list[Outage]]:
         wave.append(link)
     if wave:
         yield wave
+
+
+def _with_sessions(direct: list[Outage], sessions: list[Outage]) -> list[Outage]:
+    """A session over several hops times out after a link or a device on its way has failed."""
+    touching = defaultdict(list)
+    for outage in direct:
+        for device in outage.devices:
+            touching[device].append(outage)
+    own_devices = {outage: outage.devices for outage in direct}
+
+    def causes(effect: Outage) -> list[Outage]:
+        """Those that touch it and are still on, or have only just ended; the latest first."""
+        near = {
+            each
+            for device in effect.devices
+            for each in touching[device]
+            if each.start - MOMENT
+            <= effect.start
+            <= min(each.end, each.start + _SETTLED_SECONDS) + 2 * MOMENT
+        }
+        return in_order(near)[::-1]
+
+    others, alone = [], []
+    for link in sessions:
+        failed = (
+            each for each in causes(link) if each.centre in link.devices and link.start < each.end
+        )
+        if host := next(failed, None):
+            host.take(link)
+        else:
+            others.append(link)
+    for outage in in_order(_around_devices(others)):
+        for host in causes(outage):
+            # It comes later than its cause, by a timer, and a device has one cause at a time.
+            is_later = outage.start > host.start + INSTANT and not (outage.centre and host.centre)
+            if is_later and all(own_devices[host] & set(each.place) for each in outage.troubles):
+                outage.centre = ""
+                host.take(outage)
+                break
+        else:
+            alone.append(outage)
+    return direct + alone
 
 
 def _with_the_rest(outages: list[Outage], troubles: list[Trouble]) -> list[Outage]:
@@ -183,7 +241,7 @@ def _with_the_rest(outages: list[Outage], troubles: list[Trouble]) -> list[Outag
     return outages + alone
 
 
-def _at_one_instant(outages: list[Outage], neighbours: set[tuple[str, str]]) -> list[Outage]:
+def _at_one_instant(outages: list[Outage], neighbours: Mapping[str, set[str]]) -> list[Outage]:
     """Timing joins neighbours, and the ends of links whose far end is not known."""
     joined: list[Outage] = []
     recent: list[tuple[float, Outage]] = []
@@ -198,7 +256,7 @@ def _at_one_instant(outages: list[Outage], neighbours: set[tuple[str, str]]) -> 
     return joined
 
 
-def _belong(one: Outage, other: Outage, neighbours: set[tuple[str, str]]) -> bool:
+def _belong(one: Outage, other: Outage, neighbours: Mapping[str, set[str]]) -> bool:
     linked = [any(each.peer for each in outage.troubles) for outage in (one, other)]
     if all(linked):
         return False
@@ -208,15 +266,7 @@ def _belong(one: Outage, other: Outage, neighbours: set[tuple[str, str]]) -> boo
     if all(ends):
         return True
     theirs = other.sources
-    return any((min(a, b), max(a, b)) in neighbours for a in one.sources for b in theirs)
-
-
-def _flap_seconds(troubles: Sequence[Trouble]) -> float:
-    if not troubles:
-        return _FLAP_SECONDS[0]
-    failures = Counter(place for place, _ in {(t.place, t.start // REACH) for t in troubles})
-    between = (troubles[-1].start - troubles[0].start) * len(failures) / failures.total()
-    return float(np.clip(_FLAP_SHARE * between, *_FLAP_SECONDS))
+    return any(not theirs.isdisjoint(neighbours.get(source, ())) for source in one.sources)
 
 
 def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
@@ -224,6 +274,7 @@ def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
     kept: list[Outage] = []
     latest: dict[tuple[str, ...], tuple[Outage, float]] = {}
     centres: dict[str, Outage] = {}
+    ailing: dict[str, Outage] = {}
     for outage in outages:
         places = {each.place for each in outage.troubles}
         again = Counter(
@@ -234,10 +285,15 @@ def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
             common = set.intersection(*({each.source, each.peer} for each in outage.troubles))
             down = (centres[device] for device in sorted(common) if device in centres)
             host = next((each for each in down if _is_down(each, outage.start)), None)
+        if host is None and len(outage.devices) == 1:
+            earlier = ailing.get(min(outage.devices))
+            host = earlier if earlier and _worsens(earlier, outage) else None
         if host:
             host.take(outage)
         else:
             kept.append(outage)
+        if len((host or outage).devices) == 1:
+            ailing[min(outage.devices)] = host or outage
         if outage.centre:
             centres[outage.centre] = host or outage
         for each in outage.troubles:
@@ -246,6 +302,16 @@ def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
             until = max(heard, before[1]) if before[0] is (host or outage) else heard
             latest[each.place] = host or outage, until
     return kept
+
+
+def _worsens(earlier: Outage, outage: Outage) -> bool:
+    """Whether a part that is ailing gets a graver alarm: a warning of heat, and then heat."""
+    if not outage.start < min(earlier.end, earlier.troubles[-1].start + _WORSENS_SECONDS):
+        return False
+    one, other = earlier.troubles[-1], outage.troubles[0]
+    if one.object and other.object:
+        return one.object == other.object
+    return bool(read_state(one.template).topic & read_state(other.template).topic)
 
 
 def _is_down(outage: Outage, second: float) -> bool:

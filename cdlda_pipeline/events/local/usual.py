@@ -1,0 +1,73 @@
+"""What each source usually logs: its habits, and the chatter that belongs to no outage."""
+
+import numpy as np
+import pandas as pd
+
+from ...conditions.learned import Learned
+from ...conditions.opposites import WARNING
+from ...conditions.spans import DAY, REACH
+from ...conditions.states import read_state
+
+# What a source does this many separate times, and on every other day at least, is its habit.
+_HABIT_TIMES, _HABIT_SECONDS = 20, 2 * DAY
+_TIMES_A_SOURCE = 2.0  # what comes to each source only once is a fault that goes round
+# A template is chatter if it is logged this many separate times, and mostly away from any outage.
+_CHATTER_TIMES, _NEAR_SHARE = 10, 0.5
+_TYPE = ["source", "template"]
+
+
+class Usual:
+    """Of these lines, and of all that was `learned` before them. `table` is as in `Learned`."""
+
+    def __init__(
+        self, lines: pd.DataFrame, span: float, sources: int, learned: Learned | None
+    ) -> None:
+        self.span = span + (float(learned.scales["span"].iloc[0]) if learned else 0)
+        self.sources, self.source_minutes = sources, max(self.span / 60, 1) * sources
+        self._habit_times = max(_HABIT_TIMES, self.span / _HABIT_SECONDS)
+        self._type = lines.groupby(_TYPE, sort=False).ngroup().to_numpy()
+        seconds = lines["seconds"]
+        self._fresh = ~(seconds.groupby(self._type).diff() <= REACH).to_numpy()
+        new_minute = (seconds // 60).groupby(self._type).diff() != 0
+        own = (
+            lines[_TYPE]
+            .drop_duplicates()
+            .assign(minutes=self._total(new_minute), times=self._total(self._fresh), near=0)
+        )
+        # Only these templates matter here, and their own types come first.
+        before = (
+            [learned.usual[learned.usual["template"].isin(set(own["template"]))]] if learned else []
+        )
+        self.table = pd.concat([own, *before]).groupby(_TYPE, sort=False, as_index=False).sum()
+
+    def _total(self, flags: np.ndarray | pd.Series) -> np.ndarray:
+        return np.bincount(self._type, flags).astype(np.int64)
+
+    def is_habit(self) -> np.ndarray:
+        """Whether each line's source keeps logging its template."""
+        return (self.table["times"] >= self._habit_times).to_numpy()[self._type]
+
+    def is_commonplace(self, lines: pd.DataFrame) -> np.ndarray:
+        """Whether each line is of a mild template that is a habit of the network as a whole."""
+        totals = self.table.groupby("template")["times"].agg(["sum", "mean"])
+        often = totals.index[
+            (totals["sum"] >= self._habit_times) & (totals["mean"] >= _TIMES_A_SOURCE)
+        ]
+        mild = [template for template in often if read_state(template).state != "bad"]
+        return (lines["template"].isin(mild) & (lines["severity"] >= WARNING)).to_numpy()
+
+    def with_outages(self, near: np.ndarray) -> pd.DataFrame:
+        """The table, given which lines are `near` an outage."""
+        added = self._total(self._fresh & near)
+        return self.table.assign(
+            near=self.table["near"] + np.pad(added, (0, len(self.table) - len(added)))
+        )
+
+    def company(self, near: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each line's template is chatter; and whether it is an echo of outages instead."""
+        totals = self.with_outages(near).groupby("template")[["times", "near"]].transform("sum")
+        often, away = (
+            totals["times"] >= _CHATTER_TIMES,
+            totals["near"] < _NEAR_SHARE * totals["times"],
+        )
+        return (often & away).to_numpy()[self._type], (often & ~away).to_numpy()[self._type]
