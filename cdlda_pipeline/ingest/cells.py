@@ -21,6 +21,7 @@ from .stamps import NO_OFFSET, SECOND, STAMP, STAMP_LAYOUT, Form, read_stamps, w
 _NUMBER = r"^-?\d{1,19}(\.\d*|,\d\d?|,\d{4,})?$|^\d{4,},\d+$|^\d\.\d{9,}[eE]\+?\d\d?$"
 _COMPACT_DATE = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d\d{6}(\.\d+)?$"
 _MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$"  # which spreadsheets add to a date
+_VISIBLE = bytes(range(ord("!"), ord("~") + 1))
 _COUNT = r"^[1-9]\d{0,8}$"
 _FIELDS = {*ColumnSettings.model_fields, "zone", "received", "source2", "relay", "sender"}
 _NOTHING = pa.array(["", "-", "--", "N/A", "n/a", "NA", "null", "None"])
@@ -86,7 +87,7 @@ def cell_column(cells: pa.ListArray, place: int, rows: np.ndarray | None = None)
 
 
 def rewritten(values: pa.Array, rewrites: Sequence[tuple[str, str, str]]) -> pa.Array:
-    """The values after a format's `rewrites`. Few distinct ones are rewritten once each."""
+    """The values after a format's `rewrites`, each distinct one being rewritten once."""
     if not rewrites or values.null_count == len(values):
         return values
     encoded = values.dictionary_encode()
@@ -94,7 +95,7 @@ def rewritten(values: pa.Array, rewrites: Sequence[tuple[str, str, str]]) -> pa.
     for needle, pattern, replacement in rewrites:
         if needle.encode() in held:
             distinct = pc.replace_substring_regex(distinct, pattern, replacement)
-    return distinct.take(encoded.indices)
+    return values if distinct.equals(encoded.dictionary) else distinct.take(encoded.indices)
 
 
 def _stamps(
@@ -103,7 +104,8 @@ def _stamps(
     if cells.keys().isdisjoint(("timestamp", "date", "received")):
         return np.zeros(len(empty), STAMP)
     time = cells.get("timestamp", empty)
-    stamps = _read_times(time, settings)
+    are_clocks = "date" in cells and not settings.time_format and _are_clocks(time)
+    stamps = np.zeros(len(time), STAMP) if are_clocks else _read_times(time, settings)
     if "date" in cells and (lacks_date := stamps["form"] != Form.CIVIL).any():
         date = rewritten(cells["date"], ((":", _MIDNIGHT, ""),))
         joined = _read_times(pc.binary_join_element_wise(date, time, " "), settings)
@@ -123,8 +125,16 @@ def _stamps(
     return stamps
 
 
+def _are_clocks(times: pa.Array) -> bool:
+    buffer, starts, ends = Buffer.of(times)
+    return bool(((ends - starts == len("10:20:30")) & (buffer.at(starts + 2) == ord(":"))).all())
+
+
 def _trimmed(cells: pa.Array) -> pa.Array:
-    return pc.utf8_trim_whitespace(cells.fill_null(""))
+    """Most need no copy, as a look at their first and last bytes shows."""
+    buffer, starts, ends = Buffer.of(cells := cells.fill_null(""))
+    is_plain = buffer.is_among(starts, _VISIBLE) & buffer.is_among(ends - 1, _VISIBLE)
+    return cells if (is_plain | (ends == starts)).all() else pc.utf8_trim_whitespace(cells)
 
 
 def _objects(cells: pa.Array) -> pa.Array:

@@ -53,11 +53,13 @@ def read_texts(
 ) -> Entries:
     """The entries, with what the formats of their texts say. `cues` are those of the texts."""
     cues = cues & np.uint64(formats)
-    if depth >= MOST_LAYERS or not len(places := np.flatnonzero(cues)):
+    if depth >= MOST_LAYERS or not cues.any():
         return entries
     # A device's program may print a time and a host among its fields, and mean others by them.
     is_printed = is_given(entries.column("program")) & is_given(entries.column("source"))
     cues[is_printed] &= ~np.uint64(_OF_FIELDS)
+    if not len(places := np.flatnonzero(cues)):
+        return entries
     outer = entries.take(places) if len(places) < len(cues) else entries
     for bit, inner in _read_cued(Stretches.of_texts(outer), cues[places], settings, depth):
         _put_month_first(bit, entries.stamps, places[inner.rows], settings)

@@ -41,7 +41,12 @@ def read_pairs(entry: Pairs, stretches: Stretches, settings: InputSettings) -> E
     parts = []
     for style in dict.fromkeys(style for style, places in choices if places):
         chosen = [places if own is style else {} for own, places in choices]
-        rows = np.flatnonzero(np.array([*map(bool, chosen)])[tokens.skeletons.indices.to_numpy()])
+        codes = tokens.skeletons.indices.to_numpy()
+        is_wanted = np.array([*map(bool, chosen)])[codes]
+        if stretches.is_named is not None:  # without a time, they have nothing to add to a source
+            is_wanted &= ~stretches.is_named | np.array(["timestamp" in c for c in chosen])[codes]
+        if not len(rows := np.flatnonzero(is_wanted)):
+            continue
         cells = _cells(stretches.take(rows), tokens, _pairs(tokens, chosen, rows), rows)
         if "sender" in cells:
             cells["sender"] = stretches.unless_named(rows, cells["sender"])

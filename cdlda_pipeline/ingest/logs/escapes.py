@@ -23,13 +23,14 @@ def without_escapes(texts: pa.Array) -> pa.Array:
     lines = 1 + before - before[rows[firsts].searchsorted(rows[firsts])]
     marks = np.where(is_break, np.where(lines < _JOINED_LINES, ord(" "), ord("\n")), ord("\t"))
 
-    data, keep = buffer.bytes.copy(), np.ones(len(buffer.bytes), bool)
-    for place in range(_WIDTH):
-        keep[at + place] = False
-    data[at[firsts]], keep[at[firsts]] = marks, True
-    dropped = _WIDTH * at.searchsorted(ends) - at[firsts].searchsorted(ends)
+    # The stretches between the runs, each with the first byte of the run after it.
+    run_starts, run_ends = at[firsts], at[np.append(firsts[1:], len(at)) - 1] + _WIDTH
+    joints, data = buffer.gather(np.append(0, run_ends), np.append(run_starts + 1, ends[-1]))
+    data[joints[1:-1] - 1] = marks
+    runs_so_far = np.bincount(rows[firsts], minlength=len(ends)).cumsum()
+    dropped = np.append(0, run_ends - joints[1:-1])[runs_so_far]
     offsets = pa.py_buffer(np.append(0, ends - dropped).astype(np.int32))
-    plain = pa.StringArray.from_buffers(len(texts), offsets, pa.py_buffer(data[keep]))
+    plain = pa.StringArray.from_buffers(len(texts), offsets, pa.py_buffer(data))
     return pc.ascii_rtrim_whitespace(plain)
 
 

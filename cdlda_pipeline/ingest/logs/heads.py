@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ..buffer import Buffer, Layouts
 from ..severities import NO_SEVERITY
 from ..stamps import read_stamps
-from .fortinet import are_fortinet, read_keys
+from .fortinet import read_keys
 from .grammar import HEADER_LAYOUT, Style, header_layout
 from .rfc5424 import read_5424
 
@@ -32,6 +32,7 @@ class Heads:
     is_certain: np.ndarray
     is_bare: np.ndarray
     is_doubtful: np.ndarray
+    is_keyed: np.ndarray  # the pairs of its text have been read
 
     def where(self, keep: np.ndarray) -> "Heads":
         """Those for which `keep` is true."""
@@ -68,16 +69,20 @@ def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.n
         )
     is_read = np.ones(len(rows), bool)
     if (is_keyed := layouts["style"] == Style.KEYED).any():
-        lines = buffer.strings(starts[is_keyed], ends[is_keyed])
-        names, stamps["offset"][is_keyed], levels = read_keys(lines)
+        priority = layouts.part("priority")
+        keys = starts + np.where(priority["width"] > 0, priority["at"] + priority["width"] + 1, 0)
+        names, stamps["offset"][is_keyed], levels, is_read[is_keyed] = read_keys(
+            buffer, keys[is_keyed], ends[is_keyed]
+        )
         hosts = fill(hosts, is_keyed, names)
-        is_read[is_keyed] = are_fortinet(lines, names)
         severities[is_keyed] = np.where(levels == NO_SEVERITY, severities[is_keyed], levels)
     text_starts = buffer.skip_gap(text_starts, ends)
     flags = (layouts[name] for name in ("is_certain", "is_bare", "is_doubtful"))
     host_starts = starts + layouts.part("host")["at"]
     fields = (stamps, hosts, programs, mnemonics, severities)
-    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags).where(is_read)
+    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags, is_keyed).where(
+        is_read
+    )
 
 
 def _find_layouts(

@@ -33,10 +33,10 @@ def inner_heads(
 
 def _is_no_header(buffer: Buffer, starts: np.ndarray, clocks: np.ndarray) -> np.ndarray:
     """Fields and a program's tag before the time. Each would cost the grammar an outline."""
-    after = buffer.after_marks(starts, clocks, "|{=[", 1)
+    after = buffer.after_marks(starts, clocks, "|{(=[", 1)
     mark = np.where(after < 0, 0, buffer.at(after - 1))
     is_fortinet = (buffer.at(clocks - 3) == ord("=")) | (buffer.at(clocks - 2) == ord("="))
-    is_fields = (mark == ord("|")) | (mark == ord("{")) | ((mark == ord("=")) & ~is_fortinet)
+    is_fields = np.isin(mark, list(b"|{(")) | ((mark == ord("=")) & ~is_fortinet)
     is_tag = (mark == ord("[")) & (after > starts + 1) & (buffer.at(after - 2) > ord(" "))
     return is_fields | is_tag | (buffer.at(starts + 1) == ord(","))
 
@@ -70,8 +70,8 @@ def unwrap_relayed(
     stamps.put(rows, better_stamps(stamps.take(rows), inner.stamps.compress(is_relayed)))
     severities[rows] = np.where(given == NO_SEVERITY, severities[rows], given)
     starts[rows] = inner.text_starts[is_relayed]
-    is_bare = outer.is_bare.copy()
-    is_bare[rows] = False
+    is_bare, is_keyed = outer.is_bare.copy(), outer.is_keyed.copy()
+    is_bare[rows], is_keyed[rows] = False, inner.is_keyed[is_relayed]
     return replace(
         outer,
         stamps=stamps,
@@ -81,6 +81,7 @@ def unwrap_relayed(
         severities=severities,
         text_starts=starts,
         is_bare=is_bare,
+        is_keyed=is_keyed,
     )
 
 

@@ -76,4 +76,4 @@ def _entries(
     severities = np.where(severities == NO_SEVERITY, heads.severities, severities)
     headers = buffer.strings(starts, heads.text_starts)
     fields = field_table(heads.hosts, kind, headers, texts, severities, programs)
-    return Entries(heads.rows, heads.stamps, fields), cues
+    return Entries(heads.rows, heads.stamps, fields), cues * ~heads.is_keyed
