@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from cdlda_pipeline.quality import profiles, suites, validation
+from cdlda_pipeline.quality import incident_profiles, profiles, suites, validation
 from cdlda_pipeline.quality.validation import validate, validate_once
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.stages.window import Window
@@ -15,6 +15,9 @@ from cdlda_pipeline.store.reading import read_files
 from tests.quality.logs import change_json, change_table, day_of_logs, window_of, write_logs
 
 PROFILES = {
+    "notable_lines_are_the_days": lambda window: incident_profiles.notable_lines_are_the_days(
+        window.days, window.held
+    ),
     "no_overlap": lambda window: profiles.no_overlap(window.days, window.held),
     "schema": lambda window: profiles.schema(window.days, window.held, "syslog"),
     "rounding_conserves_counts": lambda window: profiles.rounding_conserves_counts(
@@ -25,7 +28,7 @@ CHECKS = [each for each in vars(suites).values() if isinstance(each, validation.
 
 
 def verdict(check, window):
-    profile = PROFILES.get(check.name) or getattr(profiles, check.name)
+    profile = PROFILES.get(check.name) or (vars(profiles) | vars(incident_profiles))[check.name]
     return validate(check, profile(Window(window.days)))
 
 
@@ -52,7 +55,7 @@ def piece(window):
 
 
 def test_a_sound_home_passes_every_check(window):
-    assert len(CHECKS) == 12
+    assert len(CHECKS) == 18
     assert [check.name for check in CHECKS if not verdict(check, window).passed] == []
 
 

@@ -40,7 +40,7 @@ def failed_checks(home):
 
 def test_a_warning_is_published_with_the_results(first_home):
     checks = read_table(first_home, "checks")
-    assert len(checks) == 13
+    assert len(checks) == 19
     assert checks.loc[~checks["passed"], "name"].tolist() == ["no_empty_day"]
     assert failed_checks(first_home) == {"no_empty_day": "WARN"}
     assert "Nothing was logged between 2024-03-01" in first_home.report_path.read_text()

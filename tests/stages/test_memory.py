@@ -8,11 +8,13 @@ import pytest
 from cdlda_pipeline import Result, Settings, find_events, read_logs
 from cdlda_pipeline.counts import round_messages
 from cdlda_pipeline.stages import day_shapes
+from cdlda_pipeline.stages.days import Day
 from cdlda_pipeline.stages.memory import MemoryWindow
+from cdlda_pipeline.stages.stage import stage
 from cdlda_pipeline.store import Home
-from cdlda_pipeline.store.outputs import code_version
+from cdlda_pipeline.store.outputs import Parts, code_version
 from cdlda_pipeline.store.tables import read_table
-from tests.pipeline.homes import read_window, refit, write_days
+from tests.pipeline.homes import DAYS, read_window, refit, write_days
 
 
 def test_the_library_gives_the_tables_of_a_new_home(tmp_path):
@@ -25,24 +27,33 @@ def test_the_library_gives_the_tables_of_a_new_home(tmp_path):
         pd.testing.assert_frame_equal(table, stored, check_dtype=False, obj=each.name)
 
 
-@pytest.mark.parametrize("rows", [slice(None), slice(1, None, 3), slice(0)])
-def test_both_give_the_messages_of_the_types_that_a_stage_asks_for(tmp_path, monkeypatch, rows):
+def asking_for(sources):
+    """A daily stage that gives the messages of these sources."""
+
+    def compute(day):
+        types = day.counts().types
+        wanted = types[types["source"].isin(sources)]
+        return Parts({"found": day.messages(wanted, ["text", "count", "severity", "cleared"])})
+
+    return stage(daily=True)(compute)
+
+
+@pytest.mark.parametrize("sources", [["edge1", "edge2", "edge3"], ["edge2"], []])
+def test_both_give_the_messages_of_the_types_that_a_stage_asks_for(tmp_path, monkeypatch, sources):
     monkeypatch.setattr(day_shapes, "BATCH_ROWS", 100)
-    logs = write_days(tmp_path / "logs")
+    logs, asking = write_days(tmp_path / "logs", DAYS[:2]), asking_for(sources)
     window, messages = read_window(Home(tmp_path / "home"), logs), read_logs(logs).messages
-    types, columns = window.counts.types[rows], ["text", "count", "severity", "cleared"]
-    memory = MemoryWindow(round_messages(messages), Settings(), messages)
-    found = window.messages(types, columns)
-    assert len(found) == window.counts.per_type[rows].sum()
-    pd.testing.assert_frame_equal(found, memory.messages(types, columns))
+    views = [Day(window.days, [day], day, window.settings) for day in window.dates]
+    found = pd.concat([asking.compute(view).table("found") for view in views], ignore_index=True)
+    in_memory = MemoryWindow(round_messages(messages), Settings(), messages).daily(asking, "found")
+    assert len(found) == messages["source"].isin(sources).sum()
+    pd.testing.assert_frame_equal(*(each.drop(columns="template") for each in (found, in_memory)))
 
 
 def test_counts_alone_stand_for_their_messages(tmp_path):
-    counts = round_messages(read_logs(write_days(tmp_path / "logs")).messages)
-    found = MemoryWindow(counts, Settings()).messages(
-        counts.types[:2], ["text", "count", "severity"]
-    )
-    assert found["count"].sum() == counts.per_type[:2].sum()
+    messages = read_logs(write_days(tmp_path / "logs")).messages
+    found = MemoryWindow(round_messages(messages), Settings()).daily(asking_for(["edge2"]), "found")
+    assert found["count"].sum() == (messages["source"] == "edge2").sum()
     assert found["text"].equals(found["template"])
 
 
