@@ -15,6 +15,7 @@ from ..store.failure import RunError
 COMMANDS = {
     "demo": "find the faults planted in a simulated network",
     "run": "read logs, find the events in them and print the incidents",
+    "watch": "follow the logs, and print and send incidents as they open and clear",
     "parse": "print the messages that these files are read as",
     "report": "write the HTML report",
     "show": "print an event, or the raw lines of one of its occurrences",

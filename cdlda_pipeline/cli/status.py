@@ -14,6 +14,7 @@ from ..store.labels import unplaced_labels
 from ..store.publishing import published
 from ..store.reading import files_present
 from ..store.tables import read_facts
+from ..watch.health import health
 from .options import add_home_option, home_from
 
 MOST_RANGES = 8
@@ -44,6 +45,7 @@ def _status(home: Home) -> Iterator[tuple[str, str]]:
     yield "Days stale", _ranges([day for day in held if days.is_stale(day)])
     yield "Days waiting", _ranges([day for day in days.pieces if not days.is_held(day)])
     yield "Model", _model(days)
+    yield from health(home)
     for event, label in unplaced_labels(home).items():
         yield "Unplaced label", f" {label} (event {event} is not in the present model)"
     failed = [record for record in recorded_checks(home) if not record.passed]

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..errors import InputError
+from .notify import NotifySettings
 from .root import Settings
 
 
@@ -21,6 +22,8 @@ def load_settings(
 ) -> Settings:
     """A file replaces what was remembered; pairs go on top; `KEY=` restores a default."""
     values = _read_toml(config) if config else given_values(remembered or Settings())
+    if isinstance(values.get("notify"), dict):  # a file that names no channel leaves them alone
+        values["notify"] = NotifySettings().model_dump() | values["notify"]
     for pair in pairs:
         values = _with_pair(values, pair)
     settings = validate_settings(values)
@@ -34,6 +37,8 @@ def load_settings(
 def override_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """The settings with these changes, whose keys may be nested or dotted."""
     values = given_values(settings)
+    if secrets := settings.notify.model_dump(exclude_unset=True):
+        values["notify"] = secrets
     for key, value in changes.items():
         nested = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values = _with_value(values, key, {**values[key], **value} if nested else value)
@@ -41,7 +46,10 @@ def override_settings(settings: Settings, changes: Mapping[str, Any]) -> Setting
 
 
 def given_values(settings: Settings) -> dict[str, Any]:
-    """Only what the user set, as JSON's types, so that a later release's defaults apply."""
+    """Only what the user set, as JSON's types, so that a later release's defaults apply.
+
+    The secrets of `notify` are left out.
+    """
     return settings.model_dump(mode="json", by_alias=True, exclude_unset=True)
 
 
@@ -82,10 +90,11 @@ def _with_pair(values: dict[str, Any], pair: str) -> dict[str, Any]:
     """Read the value as TOML where the setting takes that, and else as the text it is."""
     key, equals, text = pair.partition("=")
     key = key.strip()
-    if not equals or not key:
-        raise InputError(f"--set takes KEY=VALUE, such as rounding=5min, not {pair!r}.")
+    if not equals or not key or ("://" in key and not key.startswith("input.")):
+        shown = "a URL" if "://" in pair else repr(pair)
+        raise InputError(f"--set takes KEY=VALUE, such as rounding=5min, not {shown}.")
     if not text and key in setting_keys():
-        return _with_value(values, key, None)
+        return _with_value(values, key, "" if key.startswith("notify.") else None)
     try:
         value = json.loads(json.dumps(tomllib.loads(f"value = {text}")["value"]))
     except (ValueError, TypeError):
@@ -134,6 +143,8 @@ def _explain(problem: ErrorDetails) -> str:
         return f"In {key or 'the settings'}: {reason}."
     # Where a setting takes several types, pydantic adds the one that it tried to the key.
     key = next((known for known in setting_keys() if f"{key}.".startswith(f"{known}.")), key)
+    if key.startswith("notify"):
+        return f"Setting {key} is not valid: {reason}."
     return f"Setting {key} cannot be {value!r}: {reason}."
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from .input import InputSettings
 from .method import ModelSettings, PaperSettings, TopologySettings
+from .notify import NotifySettings
 from .operation import ExecutionSettings, WindowSettings
 from .section import Section
 from .templates import TemplateSettings
@@ -42,6 +43,8 @@ class Settings(Section):
     paper: PaperSettings = PaperSettings()
     window: WindowSettings = WindowSettings()
     execution: ExecutionSettings = ExecutionSettings()
+    # Secrets: no dump, fingerprint or printout of the settings holds them.
+    notify: NotifySettings = Field(default=NotifySettings(), exclude=True, repr=False)
 
     @field_validator("rounding")
     @classmethod

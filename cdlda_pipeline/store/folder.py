@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..settings import Settings
 from ..settings.loading import given_values, validate_settings
 from .atomic import locked, write_text
+from .channels import remember_channels
 from .progress import task
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ class Home:
 
     @property
     def settings(self) -> Settings:
-        """The settings of the last run."""
+        """The settings of the last run, without `notify`."""
         return validate_settings(self._record()["settings"])
 
     def create(self) -> None:
@@ -96,6 +97,7 @@ class Home:
         self._change_record(
             inputs=list(dict.fromkeys([*self.inputs, *inputs])), settings=given_values(settings)
         )
+        remember_channels(self.path, settings.notify)
 
     @contextmanager
     def remembering(self, inputs: Sequence[str], settings: Settings) -> Iterator[None]:
