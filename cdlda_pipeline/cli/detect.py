@@ -8,7 +8,7 @@ from rich.console import Console
 
 from ..ingest import find_files
 from ..report.terminal import print_table
-from ..report.wording import duration, moment
+from ..report.wording import duration, moment, place
 from ..settings import Settings
 from ..stages.detection import detect
 from ..stages.scoring import FREE_SETTINGS
@@ -63,7 +63,7 @@ def _print(heading: str, incidents: pd.DataFrame) -> None:
             "new" if row.family_is_new else str(row.family_id),
             str(row.event_id) if row.known else "new",
             row.label,
-            f"{row.root_source} {row.root_object}".strip(),
+            place(row.root_source, row.root_object),
             row.summary,
         )
         for row in incidents.itertuples()

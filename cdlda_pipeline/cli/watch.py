@@ -29,7 +29,7 @@ from .options import add_home_option, add_settings_options, settings_from
 from .run import absolute, home_for
 from .session import tell
 
-_LOOK_SECONDS = 0.5
+_RETRY_SECONDS = 5.0
 _REPEAT_SECONDS = 3600.0  # before the same warning about the input is given again
 
 
@@ -99,16 +99,17 @@ def _watch(home: Home, channels: Sequence[Channel], as_json: bool) -> None:
                 print(notice.model_dump_json() if as_json else line(notice), flush=True)
 
         watcher = Watcher(home, journal, names, on_told)
-        watcher.step()
+        pause = watcher.step()
         sending = f"sending to {', '.join(names)}" if names else "no channel is set"
         still_open = counted(len(watcher.open_incidents), "incident")
         tell(f"Watching {', '.join(home.inputs)}; {sending}; {still_open} open.")
         while not stops:
-            time.sleep(_LOOK_SECONDS)
+            time.sleep(pause)
             try:
-                watcher.step()
+                pause = watcher.step()
             except OSError as error:  # a full disk, or a file that went away in mid-read
                 logging.getLogger(__name__).warning("%s. Trying again.", error)
+                pause = _RETRY_SECONDS
 
 
 def _test(channels: Sequence[Channel]) -> int:

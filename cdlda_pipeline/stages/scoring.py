@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
+from ..conditions.learned import Learned
 from ..conditions.links import learn_links
 from ..conditions.pairing import find_conditions
 from ..counts import Counts
@@ -25,6 +26,7 @@ from ..templates import build_catalog
 from .day_shapes import add_up_shapes
 
 FREE_SETTINGS = ("input", "sensitivity", "notify")
+_LEARNED = ("state.opposites", "state.ends", "links", "state.usual", "state.scales")
 _ROOT = ["root_source", "root_object"]
 # The events that are made of whole lines are found in lines again, and not by their rates.
 _OF_LINES = """
@@ -55,6 +57,7 @@ class PublishedModel:
     family_labels: dict[int, Label]
     occurrences: pd.DataFrame
     sources: frozenset[str]
+    learned: Learned
 
     @classmethod
     def load(cls, home: Home, given: Settings) -> "PublishedModel":
@@ -82,6 +85,7 @@ class PublishedModel:
                 read_labels(home, "family"),
                 table("event_occurrences"),
                 frozenset(table("daily_sources select distinct source")["source"]),
+                Learned(*map(table, _LEARNED)),
             )
 
     def templates(self, fresh: pd.DataFrame) -> pd.Series:
@@ -121,12 +125,13 @@ def score(
 
     `silences` gets the counts that no episode has taken.
     """
-    settings = model.settings
+    settings, learned = model.settings, model.learned
     sources = sorted(model.sources.union(counts.types["source"].unique()))
-    conditions = find_conditions(messages, sources)
+    conditions = find_conditions(messages, sources, learned)
     end = counts.start + counts.n_buckets * counts.bucket_seconds
     span = end - conditions.lines["seconds"].to_numpy().min(initial=counts.start)
-    local = find_episodes(conditions, learn_links(conditions), span, len(sources))
+    links = learn_links(conditions, learned=learned)
+    local = find_episodes(conditions, links, span, len(sources), learned)
     lines = conditions.lines.assign(episode=local.of_lines)[local.of_lines >= 0]
     rest = without_lines(counts, lines[local.table["sure"].to_numpy()[lines["episode"]]])
     findings = recognize(rest, model.rate_signatures, model.events, model.background, settings)
@@ -137,8 +142,6 @@ def score(
     raised = found.with_parts(conditions.table.assign(episode=local.of_conditions), all_rows=True)
     words, apart = incident_words(found, lines), found.parts.index.to_series()
     faults = tabulate_faults(counts, findings, found, words, apart, lines, raised)
-    if settings.method == "paper":  # in which each event is a family
-        faults = replace(faults, family_words=faults.family_words[:0])
     return Scored(faults, _known(model, faults, found))
 
 

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ..conditions.notable import notable_types
 from ..conditions.spans import DAY, REACH
+from ..conditions.states import read_state
 from ..counts import Counts
 from ..ingest.records import MESSAGE_SCHEMA
 from ..stages.scoring import PublishedModel, Scored, score
@@ -27,6 +28,7 @@ STRETCH_SECONDS = 6 * 3600.0
 COLUMNS = ["timestamp", "source", "kind", "text", "count", "severity", "object", "cleared"]
 _MOST_LINES = 100_000  # what one scoring takes in some seconds
 _RECOUNT_LINES = 5_000  # new notable lines, after which a flood among them is looked for
+_COMMON_TIMES = 10  # a harmless template that the model has seen so often opens no incident
 _WHOLE_DAY = 0.9 * DAY  # less cannot show that a type is no longer steady
 _TYPES = {"source": "str", "shape_id": "int64", "kind": "str", "shape": "str"}
 _TYPES |= {"severity": "int8", "muted": "bool", "chatter": "bool"}
@@ -52,6 +54,13 @@ class Stretch:
     def use(self, model: PublishedModel) -> None:
         """Go on with this model, whose settings are those of the last."""
         self.model, self._names = model, model.shapes.set_index("shape_id")["template"]
+        times = model.learned.usual.groupby("template")["times"].sum()
+        common = set(times.index[times >= _COMMON_TIMES]) - set(model.learned.opposites["template"])
+        readings = {template: read_state(template) for template in common}
+        calm = [
+            t for t, each in readings.items() if not (each.state or each.troubled or each.cause)
+        ]
+        self._calm = self._names.index[self._names.isin(calm)]
 
     @property
     def end(self) -> int:
@@ -66,7 +75,7 @@ class Stretch:
         return len(self._lines.filter(standing)) > 0
 
     def add(self, messages: pa.Table) -> bool:
-        """Take in at most a day of messages, and say whether any is notable."""
+        """Take in at most a day of messages, and say whether any calls for a scoring at once."""
         types, seconds = self._typed(messages), seconds_of(messages)
         buckets = (seconds // self._seconds).astype(np.int64)
         sources, names = pd.factorize(self._types["source"])
@@ -88,7 +97,7 @@ class Stretch:
         lines = lines.filter(self._stays(lines))
         self._lines = pa.concat_tables([self._lines, lines.cast(self._lines.schema)])
         self._thin()
-        return len(lines) > 0
+        return not self._types["shape_id"].iloc[lines["type"].to_numpy()].isin(self._calm).all()
 
     def score(self) -> Scored:
         """The incidents, and other occurrences, from the horizon to now."""

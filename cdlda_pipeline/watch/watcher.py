@@ -26,6 +26,8 @@ from .journal import Journal
 from .notices import Notice
 from .stretch import STRETCH_SECONDS, Stretch, seconds_of
 
+_LOOK_SECONDS = 0.5
+_CALM_LOOK_SECONDS = 2.0  # while only chatter comes: a read costs much the same however small
 _NEWS_SECONDS = 3600.0  # what ended longer ago is left to the batch run, unless its lines came late
 _TRIM_SECONDS = 1800.0  # by which the horizon moves at a time
 _PULSE_SECONDS = 5.0  # between two notes for `cdlda status`
@@ -63,8 +65,8 @@ class Watcher:
         told = self._announcer.told.values()
         return [each for each in told if each.state == "open" and each.incident_id is not None]
 
-    def step(self) -> None:
-        """Take in what is new, and tell what is due."""
+    def step(self) -> float:
+        """Take in what is new, tell what is due, and say in how many seconds to look again."""
         began = self._wall()
         self._inputs.refresh()
         self._follow_model()
@@ -86,6 +88,8 @@ class Watcher:
             self._mind_the_input(has_come=len(messages) > 0)
         if began - self._pulse_at >= _PULSE_SECONDS:
             self._pulse("running")
+        is_calm = len(messages) and not (self._is_fresh or self._announcer.is_waiting)
+        return _CALM_LOOK_SECONDS if is_calm else _LOOK_SECONDS
 
     @property
     def _has_clock(self) -> bool:

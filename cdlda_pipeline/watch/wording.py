@@ -3,7 +3,7 @@
 import re
 
 from ..report.text import terminal_safe
-from ..report.wording import counted, moment, some_of
+from ..report.wording import counted, moment, place, some_of
 from .notices import Notice
 
 _MOST_CHARACTERS = 300  # of one value; a pager or a chat shows little more
@@ -67,7 +67,7 @@ def line(notice: Notice) -> str:
 def _details(notice: Notice) -> list[tuple[str, str]]:
     if notice.incident_id is None or notice.start is None:
         return []
-    root = f"{notice.root_source} {notice.root_object or ''}".strip()
+    root = place(notice.root_source or "", notice.root_object)
     family = f"{notice.family_id}, {notice.label}"
     reach = some_of(notice.devices, notice.sources or 0)
     details = [
