@@ -2,7 +2,7 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 
-.PHONY: demo test test-ui test-cluster lint install pins
+.PHONY: demo test test-ui test-cluster test-live lint install pins
 
 demo: install
 	$(BIN)/cdlda demo
@@ -17,6 +17,10 @@ test-ui: install
 # Needs Debian's redis-server and postgresql; the tests start and stop them on loopback.
 test-cluster: install
 	$(BIN)/pytest -m cluster
+
+# Needs Debian's rsyslog, logrotate and prometheus-alertmanager; the test starts them on loopback.
+test-live: install
+	$(BIN)/pytest -m live
 
 lint: install
 	$(BIN)/ruff check .
