@@ -32,9 +32,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WINDOWS_1252 = {  # by the code point that "surrogateescape" gives to a stray byte
-    chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
-}
+_AS_WESTERN = "cdlda-western"  # what decoding does with a stray byte
+codecs.register_error(
+    _AS_WESTERN,
+    lambda e: (e.object[e.start : e.end].decode(WESTERN, "replace"), e.end),  # type: ignore[attr-defined]
+)
 _STRAY = re.compile("[\udc80-\udcff]")
 _NULS = re.compile(rb"\0+")
 _NUL_BEFORE_RECORD = re.compile(rb"(?<=[^\n])\0(?=[^\n\0]{0,60}\d:\d\d:\d\d)")
@@ -261,14 +263,16 @@ def _valid_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
 
 def _from_legacy(data: bytes) -> tuple[str, list[str]]:
     """The text, and its code pages. A collector's file may have some lines in UTF-8 besides."""
-    lines = data.split(b"\n")
-    wide = [line for line in lines if not line.isascii()]
+    high = np.flatnonzero(np.frombuffer(data, np.uint8) > 127)
+    ends = np.append(Buffer(data).line_feeds(), len(data))
+    rows, starts = np.unique(ends.searchsorted(high)), np.append(0, ends + 1)
+    wide = [data[start:end] for start, end in zip(starts[rows], ends[rows], strict=True)]
     strays = [line for line in wide if _STRAY.search(line.decode(errors="surrogateescape"))]
     pages = likely_code_pages(b"\n".join(strays))
     if pages[0] == WESTERN:
-        text = data.decode(errors="surrogateescape")
-        return _STRAY.sub(lambda byte: _WINDOWS_1252[byte[0]], text), pages
+        return data.decode(errors=_AS_WESTERN), pages
     # A few words in a code page may be valid UTF-8 by chance.
     legacy = set(wide if len(strays) > _MOST * len(wide) else strays)
+    lines = data.split(b"\n")
     texts = (line.decode(pages[0] if line in legacy else "utf-8", "replace") for line in lines)
     return "\n".join(texts), pages

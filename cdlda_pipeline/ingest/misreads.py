@@ -9,7 +9,7 @@ import pyarrow as pa
 from .records import WARNING
 from .severities import SEVERITIES
 
-_LOOKED_AT = 400  # messages, spread over the first that a file gives
+_LOOKED_AT = 100  # messages, spread over the first that a file gives
 _FEWEST = 3
 _MOST, _NEARLY_ALL = 0.5, 0.8
 _FEWEST_TEMPLATES = 50  # fewer lines may well all differ

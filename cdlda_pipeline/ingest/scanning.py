@@ -134,9 +134,9 @@ def _past_priority(data: Items, at: int) -> int:
 @inlined
 def _opening_word_end(data: Items, at: int) -> int:
     """Negative where a separator cuts the word short."""
-    while _at(data, at) > _SPACE:
+    while at < len(data) and data[unsigned(at)] > _SPACE:
         byte, at = data[unsigned(at)], at + 1
-        if byte == _COMMA or byte == _BAR or byte == _EQUALS or byte == _BRACE:  # noqa: SIM109
+        if (byte == _COMMA) | (byte == _BAR) | (byte == _EQUALS) | (byte == _BRACE):
             return -at - 1 if _at(data, at) > _SPACE else -at
     return at
 

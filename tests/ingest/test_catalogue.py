@@ -1,5 +1,6 @@
 """Every sample of the catalogue is read as its entry says, however its file was saved."""
 
+import random
 import re
 from pathlib import Path
 
@@ -72,3 +73,29 @@ def test_the_cues_fit_their_bits_and_each_name_is_used_once():
 
 def test_the_manual_has_the_catalogues_table():
     assert markdown_table() in (Path(__file__).parents[2] / "docs" / "formats.md").read_text()
+
+
+def spoilt(draw):
+    """A sample with some of its characters dropped, or replaced by marks or by part of another."""
+    content, other = (draw.choice(list(SAMPLES.values())).content for _ in range(2))
+    for _ in range(draw.randrange(1, 4)):
+        at, start = draw.randrange(len(content) + 1), draw.randrange(len(other))
+        bits = [
+            "",
+            other[start : start + 30],
+            *'09 ",:;=|\\{}[]<>#%é光\t',
+            "#012",
+            "9" * 20,
+            "null",
+        ]
+        content = content[:at] + draw.choice(bits) + content[at + draw.choice([0, 1, 1, 9, 99]) :]
+    return content
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_spoilt_samples_are_accounted_for_and_harm_no_neighbour(tmp_path, seed):
+    draw, good = random.Random(seed), "2025-03-04T10:20:30Z good1 app: up"
+    content = [line for _ in range(150) for line in (good, good, good, spoilt(draw))]
+    result = read(write(tmp_path, content), year=2025, date_order="dmy")
+    assert result["source"].count("good1") == 450
+    assert result.lines >= "\n".join(content).count("\n") + 1

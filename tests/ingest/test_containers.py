@@ -169,6 +169,12 @@ def test_a_valid_workbook(tmp_path, change):
     assert (result.times[-1], result["line"]) == ("2025-03-04 10:20:02", [2, 3, 4])
 
 
+def test_styled_cells_are_no_part_of_a_row(tmp_path):
+    row = '<row r="5"><c r="B5"><v>7</v></c><c r="XFD5" s="1"/></row></sheetData>'
+    result = read(write(tmp_path, workbook(lambda _, xml: xml.replace("</sheetData>", row))))
+    assert [reject["text"] for reject in result.rejects] == [",7,"]
+
+
 @pytest.mark.parametrize(
     "content",
     [

@@ -9,7 +9,7 @@ _PORT = "ports: port 7 is now off-line"
 FORMATS = (
     Prefix(
         name="ArubaOS",
-        cue=r"\S+: <0|<0{6}>$|0000 [\w.-]+$|<[A-Za-z][\w.-]*$",
+        cue=r"\S+: <0|<0{6}>$|0000 (?![A-Z]+$)[\w.-]+$|<[A-Za-z][\w.-]*$",
         place="text",
         pattern=r"(?:0000 (?P<source>[\w.-]+) )?(?P<rest>)(?:<[^>]*> )?"
         r"(?:(?P<program>[\w-]+)\S*: )?"

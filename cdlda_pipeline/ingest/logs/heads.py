@@ -77,12 +77,10 @@ def read_heads(buffer: Buffer, starts: np.ndarray, ends: np.ndarray, clock: np.n
         hosts = fill(hosts, is_keyed, names)
         severities[is_keyed] = np.where(levels == NO_SEVERITY, severities[is_keyed], levels)
     text_starts = buffer.skip_gap(text_starts, ends)
-    flags = (layouts[name] for name in ("is_certain", "is_bare", "is_doubtful"))
+    flags = (*(layouts[name] for name in ("is_certain", "is_bare", "is_doubtful")), is_keyed)
     host_starts = starts + layouts.part("host")["at"]
     fields = (stamps, hosts, programs, mnemonics, severities)
-    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags, is_keyed).where(
-        is_read
-    )
+    return Heads(rows, clock[rows], *fields, host_starts, text_starts, *flags).where(is_read)
 
 
 def _find_layouts(
