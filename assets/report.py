@@ -9,7 +9,14 @@ from .resources import Pipeline
 
 
 @dg.asset(
-    deps=["incident_timeline", "event_summaries", "source_impact", "daily_volumes"],
+    deps=[
+        "incident_timeline",
+        "event_summaries",
+        "source_impact",
+        "daily_volumes",
+        "family_summaries",
+        "repeat_offenders",
+    ],
     group_name="warehouse",
     kinds={"html", "plotly"},
 )

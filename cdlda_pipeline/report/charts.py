@@ -57,11 +57,12 @@ class Charts:
     volume: Volume
     activity: Activity
     likelihood: list[Likelihood]
+    family_likelihood: list[Likelihood]
 
 
 _LIKELIHOOD = """
 select k, avg(log_likelihood) as mean, bool_or(selected) as selected
-from model_scores where isfinite(log_likelihood) group by all order by k
+from {} where isfinite(log_likelihood) group by all order by k
 """
 
 # The types that carry a fault come before the merely busy ones.
@@ -88,7 +89,8 @@ def read_charts(connection: DuckDBPyConnection) -> Charts:
     return Charts(
         _volume(connection, bucket_seconds),
         _activity(connection, bucket_seconds),
-        read_rows(connection, Likelihood, _LIKELIHOOD),
+        read_rows(connection, Likelihood, _LIKELIHOOD.format("model_scores")),
+        read_rows(connection, Likelihood, _LIKELIHOOD.format("family_scores")),
     )
 
 

@@ -8,16 +8,21 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from .rows import read_rows
+from .wording import place
 
 
 @dataclass(frozen=True)
 class Share:
-    """A template's or a source's part of a signature. A template names its leading `sources`."""
+    """A template's or a source's part of a signature. A template names its leading `sources`.
+
+    A place's part of a family has the number of `times` that it was the root.
+    """
 
     name: str
     share: float
     sources: Sequence[str] = ()
     source_count: int = 0
+    times: int = 0
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,10 @@ class EventDetail:
 
 @dataclass(frozen=True)
 class OccurrenceDetail:
-    """An occurrence, with its event's label and its leading sources."""
+    """An occurrence, with its event's label, its family's, and its leading sources.
+
+    `name` is the operator's, if there is one. `family_before` counts the earlier ones of its family.
+    """
 
     occurrence_id: int
     event_id: int
@@ -59,6 +67,19 @@ class OccurrenceDetail:
     strength: float
     is_new: bool
     previous_start: datetime | None
+    incident_id: int
+    family_id: int
+    family: str
+    family_is_new: bool
+    family_before: int
+    family_previous_start: datetime | None
+    root_source: str
+    root_object: str | None
+    root_reason: str
+    summary: str
+    state: str
+    name: str | None
+    note: str | None
     sources: Sequence[str]
     source_count: int
 
@@ -68,8 +89,28 @@ class OccurrenceDetail:
         return len(self.sources) < self.source_count
 
     @property
+    def title(self) -> str:
+        """Its summary, after the operator's name for it."""
+        return f"{self.name}: {self.summary}" if self.name else self.summary
+
+    @property
+    def root(self) -> str:
+        """The source and the object at which it began."""
+        return place(self.root_source, self.root_object)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is an incident that has not cleared."""
+        return self.role == "incident" and self.state == "open"
+
+    @property
     def anchor(self) -> str:
         """Its name in a link. Unlike `occurrence_id`, it holds in tomorrow's report too."""
+        return f"incident-{self.incident_id}" if self.role == "incident" else self.event_anchor
+
+    @property
+    def event_anchor(self) -> str:
+        """Its other name in a link, which holds until a refit moves its start."""
         return f"event-{self.event_id}-at-{self.start:%Y%m%dT%H%M%S}"
 
 
@@ -110,18 +151,32 @@ where event_id in (select unnest($ids::bigint[]))
 order by last_start desc, event_id
 """
 
-_OCCURRENCES = """
+_NAMES = """
+select event_id, named.label as name from main.events as named
+join state.events as found using (event_id) where named.label != found.label
+"""
+
+_OCCURRENCES = f"""
 with wanted as (select unnest($ids::bigint[]) as occurrence_id),
 reach as (
     select occurrence_id, min_by(source, rank, $sources) as sources, count(*) as source_count
     from occurrence_sources semi join wanted using (occurrence_id) group by all
+),
+in_order as (
+    select *, row_number() over kin - 1 as family_before,
+        lag(start) over kin as family_previous_start
+    from event_occurrences window kin as (partition by family_id order by start, occurrence_id)
 )
-select occurrence_id, event_id, o.role, label, start, "end", o.messages, top_source, strength,
-    o.is_new, previous_start,
+select occurrence_id, event_id, o.role, events.label, start, "end", o.messages, top_source,
+    strength, o.is_new, previous_start, incident_id, family_id, families.label as family,
+    family_is_new, family_before, family_previous_start, root_source, root_object, root_reason,
+    summary, state, name, events.note,
     coalesce(sources, []) as sources, coalesce(source_count, 0) as source_count
-from event_occurrences as o
+from in_order as o
 semi join wanted using (occurrence_id)
-join events using (event_id)
+join main.events as events using (event_id)
+join main.families as families using (family_id)
+left join ({_NAMES}) using (event_id)
 left join reach using (occurrence_id)
 order by strength desc, start, event_id
 """
@@ -129,11 +184,7 @@ order by strength desc, start, event_id
 
 def given_names(connection: DuckDBPyConnection) -> dict[int, str]:
     """The events that the operator has named, themselves or by their family."""
-    query = """
-        select event_id, named.label from main.events as named
-        join state.events as found using (event_id) where named.label != found.label
-    """
-    return dict(connection.execute(query).fetchall())
+    return dict(connection.execute(_NAMES).fetchall())
 
 
 def read_events(connection: DuckDBPyConnection, ids: list[int], shares: int) -> list[EventDetail]:

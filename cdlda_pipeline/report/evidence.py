@@ -1,17 +1,21 @@
 """The few raw lines that tell an occurrence's story, and the order in which sources joined in."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Any
 
-import pandas as pd
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from ..events.meaning import read_meaning
+from ..conditions.states import read_state
 from ..store.lines import Line, sample_lines
 
 _FIRST_LINES = 4
 _TYPICAL_LINES = 4
 _JOINS = 16
+# SQL for a row of `sampled` as one value, of which `line_from` makes a `Line`.
+LINE = f"struct_pack({', '.join(field.name for field in fields(Line))})"
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Join:
     source: str
     time: datetime
     messages: int
+    line: Line | None
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Evidence:
     lines: dict[str, list[Line]]
     joins: list[Join]
     searched_until: datetime | None
+    was_searched: bool
 
 
 # A typical line is the middle one of a frequent template, after the first lines. Where
@@ -61,10 +67,11 @@ order by part, timestamp, file, line
 
 # The model knows the bucket in which a source joined. Its lines give the second.
 _SOURCES_IN_ORDER = f"""
-select occurrence_id, source, coalesce(min(timestamp), first_seen) as time, messages
+select occurrence_id, source, coalesce(min(timestamp), first_seen) as time, messages,
+    arg_min(whole, (timestamp, whole.file, whole.line)) as line
 from occurrence_sources as sources left join (
     from sampled join occurrence_sources using (occurrence_id, source)
-    select occurrence_id, source, timestamp where timestamp >= first_seen
+    select occurrence_id, source, timestamp, {LINE} as whole where timestamp >= first_seen
 ) using (occurrence_id, source)
 where occurrence_id in (select unnest($ids::bigint[]))
 group by occurrence_id, source, first_seen, messages, rank
@@ -73,20 +80,41 @@ order by time, rank
 """
 
 
-def read_evidence(connection: DuckDBPyConnection, ids: list[int]) -> dict[int, Evidence]:
-    """The evidence of each of these occurrences. Its `lines` are grouped under their titles."""
-    stops = sample_lines(connection, ids)
+def read_evidence(
+    connection: DuckDBPyConnection, ids: list[int], others: list[int] | None = None
+) -> dict[int, Evidence]:
+    """The evidence of these occurrences, and that of `others` as far as it needs no line.
+
+    Its `lines` are grouped under their titles. The connection is left with the table `sampled`,
+    and with `worded`, which says of each template in it what its words tell.
+    """
+    stops, searched = sample_lines(connection, ids), set(ids)
     connection.register("worded", _worded(connection))
-    found = {each: Evidence({}, [], stops.get(each)) for each in ids}
+    found = {n: Evidence({}, [], stops.get(n), n in searched) for n in [*ids, *(others or [])]}
     for row in connection.sql(_PICKS).to_arrow_table().to_pylist():
         lines = found[row.pop("occurrence_id")].lines.setdefault(row.pop("title"), [])
         lines.append(Line(**row))
-    for row in connection.sql(_SOURCES_IN_ORDER, params={"ids": ids}).to_arrow_table().to_pylist():
-        found[row.pop("occurrence_id")].joins.append(Join(**row))
+    joins = connection.sql(_SOURCES_IN_ORDER, params={"ids": list(found)})
+    for row in joins.to_arrow_table().to_pylist():
+        number, line = row.pop("occurrence_id"), line_from(row.pop("line"))
+        found[number].joins.append(Join(**row, line=line))
     return found
 
 
-def _worded(connection: DuckDBPyConnection) -> pd.DataFrame:
-    """Each sampled `template`, and whether its words tell of `trouble`."""
-    templates = connection.sql("select distinct template from sampled").df()
-    return templates.assign(trouble=read_meaning(templates.assign(source="", severity=-1)).trouble)
+def line_from(value: Mapping[str, Any] | None) -> Line | None:
+    """The line that `LINE` gave, if any."""
+    return Line(**value) if value else None
+
+
+def _worded(connection: DuckDBPyConnection) -> pa.Table:
+    """Each sampled `template`, and whether it tells of `trouble`, a `good` state or a `cause`."""
+    templates = connection.sql("select distinct template from sampled").to_arrow_table()
+    readings = [read_state(each) for each in templates["template"].to_pylist()]
+    flags = {
+        "trouble": [each.troubled for each in readings],
+        "good": [each.state == "good" for each in readings],
+        "cause": [bool(each.cause) for each in readings],
+    }
+    for name, values in flags.items():
+        templates = templates.append_column(name, pa.array(values, pa.bool_()))
+    return templates

@@ -1,58 +1,35 @@
 """The report: one HTML file that needs no network."""
 
 import base64
+import gzip
 import hashlib
+import json
 import os
-from dataclasses import asdict, dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 import jinja2
+import numpy as np
 from duckdb import DuckDBPyConnection
 from markupsafe import Markup
 
 from ..store import Home
 from ..store.atomic import writing
-from ..store.lines import is_large
-from . import wording
-from .charts import Charts, read_charts
-from .events import EventDetail, OccurrenceDetail, read_events, read_occurrences
-from .evidence import read_evidence
-from .overview import Overview, read_overview, read_trust
+from . import drawing, wording
+from .contents import MOST_OFFENDERS, Contents, Room, read_contents
+from .overview import Overview
 from .text import terminal_safe
 
 MOST_BYTES = 9_500_000
+# Pages stand in the file as they are up to this many characters, and so open without scripts.
+# The rest are compressed, to about a twelfth, and a script unpacks the one that is asked for.
+_MOST_UNPACKED = 800_000
 _MOST_CHARACTERS = 600
-_SHARES = 12
-_ROUTINE_WITH_LINES = 10
-
-
-@dataclass(frozen=True)
-class _Room:
-    """How much the file holds. The occurrences share the room for naming `sources`."""
-
-    events: int = 300
-    occurrences: int = 1500
-    with_lines: int = 500
-    sources: int = 120_000
-
-    def halved(self) -> "_Room":
-        return replace(self, **{name: max(size // 2, 1) for name, size in asdict(self).items()})
-
-
-# The strongest, the latest, and the strongest and latest of each event take turns for the room.
-# Routine gets a turn in five.
-_OCCURRENCES_BY_CLAIM = """
-select occurrence_id, event_id from event_occurrences
-order by
-    if(role = 'incident', 1, 5) * least(
-        row_number() over (partition by role order by strength desc, occurrence_id),
-        row_number() over (partition by role order by start desc, occurrence_id),
-        8 * row_number() over (partition by event_id order by strength desc, occurrence_id),
-        8 * row_number() over (partition by event_id order by start desc)
-    ),
-    strength desc, occurrence_id
-"""
+_HISTORY_COLUMNS = 60
 
 
 def refresh_report(home: Home) -> bool:
@@ -70,9 +47,15 @@ def refresh_report(home: Home) -> bool:
 
 def write_report(connection: DuckDBPyConnection, output: Path) -> None:
     """Write the report on this warehouse. It holds as much as fits into `MOST_BYTES`."""
-    room = _Room()
-    while len(page := _render(connection, room).encode()) > MOST_BYTES and room.occurrences > 1:
-        room = room.halved()
+    room, fixed = Room(), sum(map(len, _scripts()))
+    while True:
+        contents = read_contents(connection, room)
+        page = _render(contents).encode()
+        if len(page) <= MOST_BYTES or room.occurrences == 1:
+            break
+        # A quarter less than would just fit, so that one more try is enough.
+        used = len(contents.occurrences) / room.occurrences or 1
+        room = room.scaled(0.75 * used * (MOST_BYTES - fixed) / (len(page) - fixed))
     with writing(output) as temporary:
         temporary.write_bytes(page)
 
@@ -81,74 +64,90 @@ def _changed(path: Path) -> int:
     return path.stat().st_mtime_ns
 
 
-def _render(connection: DuckDBPyConnection, room: _Room) -> str:
-    event_ids, occurrence_ids = _choose(connection, room)
-    events = read_events(connection, event_ids, _SHARES)
-    sources_each = room.sources // max(len(occurrence_ids), 1)
-    occurrences = read_occurrences(connection, occurrence_ids, sources_each)
-    overview, charts = read_overview(connection), read_charts(connection)
+def _render(contents: Contents) -> str:
+    unpacked, packed, size = [], {}, 0
+    for anchor, page in _pages(contents):
+        size += len(page)
+        if size <= _MOST_UNPACKED:
+            unpacked.append(Markup(page))
+        else:
+            packed[anchor] = page
     scripts = _scripts()
-    return (
-        _environment()
-        .get_template("report.html")
-        .render(
-            overview=overview,
-            events=events,
-            occurrences=occurrences,
-            evidence=read_evidence(connection, _with_lines(connection, occurrence_ids, room)),
-            trust=read_trust(connection),
-            charts=charts,
-            data=_script_data(overview, events, occurrences, charts),
-            scripts=scripts,
-            script_hashes=Markup(" ".join(map(_policy_hash, scripts))),
-        )
+    return _template("report").render(
+        vars(contents),
+        pages=unpacked,
+        packed=Markup(_compressed(json.dumps(packed)) if packed else ""),
+        data=_script_data(contents),
+        scripts=scripts,
+        script_hashes=Markup(" ".join(map(_policy_hash, scripts))),
     )
 
 
-def _choose(connection: DuckDBPyConnection, room: _Room) -> tuple[list[int], list[int]]:
-    """The events and occurrences for which there is room, in the order of their claim to it."""
-    claims = connection.execute(_OCCURRENCES_BY_CLAIM).fetchall()
-    others = connection.execute("select event_id from events order by messages desc").fetchall()
-    events = list(dict.fromkeys(row[-1] for row in claims + others))[: room.events]
-    chosen = set(events)
-    return events, [occurrence for occurrence, event in claims if event in chosen][
-        : room.occurrences
-    ]
+def _pages(contents: Contents) -> Iterator[tuple[str, str]]:
+    """The pages that a link leads to, by their anchors, in the order of their claim to room."""
+    occurrences = {each.occurrence_id: each for each in contents.occurrences}
+    anchors = {each.anchor for each in contents.occurrences}
+    anchors |= {f"family-{family.family_id}" for family in contents.families}
+    anchors |= {f"event-{event.event_id}" for event in contents.events}
+    history = defaultdict(list)
+    for each in sorted(contents.occurrences, key=lambda each: each.start, reverse=True):
+        history[f"family-{each.family_id}"].append(each)
+        history[f"event-{each.event_id}"].append(each)
+
+    def page(name: str, anchor: str, **values: object) -> tuple[str, str]:
+        shared = {"anchor": anchor, "anchors": anchors, "history": history[anchor]}
+        return anchor, _template(name).render(vars(contents), **shared, **values)
+
+    yield page("families", "families")
+    yield page("offenders", "offenders", most=MOST_OFFENDERS)
+    for family in contents.families:
+        columns = _columns(family.starts, contents.overview)
+        yield page("family", f"family-{family.family_id}", family=family, columns=columns)
+    for number, story in contents.stories.items():
+        each = occurrences[number]
+        drawn = drawing.draw(each, story, contents.ports)
+        yield page("story", each.anchor, each=each, story=story, drawing=drawn)
+    yield page("events", "events")
+    for event in contents.events:
+        yield page("event", f"event-{event.event_id}", event=event)
 
 
-def _with_lines(connection: DuckDBPyConnection, ids: list[int], room: _Room) -> list[int]:
-    """In a large home, the lines of every hourly poll would take most of the report's time."""
-    if is_large(connection):
-        query = "select occurrence_id from event_occurrences where role != 'incident'"
-        routine = {each for (each,) in connection.execute(query).fetchall()}
-        left_out = set([each for each in ids if each in routine][_ROUTINE_WITH_LINES:])
-        ids = [each for each in ids if each not in left_out]
-    return ids[: room.with_lines]
+def _columns(starts: Sequence[float], overview: Overview) -> list[int]:
+    """How many of these times lie in each equal part of the logs' period."""
+    if not (overview.start and overview.end):
+        return []
+    period = overview.start.timestamp(), overview.end.timestamp()
+    return np.histogram(starts, _HISTORY_COLUMNS, period)[0].tolist()
 
 
-def _script_data(
-    overview: Overview,
-    events: list[EventDetail],
-    occurrences: list[OccurrenceDetail],
-    charts: Charts,
-) -> dict[str, object]:
+def _compressed(text: str) -> str:
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+
+
+def _script_data(contents: Contents) -> dict[str, object]:
     """What the filter and the charts read, as JSON."""
-    names = sorted({source for each in occurrences for source in each.sources})
+    overview, occurrences = contents.overview, contents.occurrences
+    names = sorted({name for each in occurrences for name in (each.root_source, *each.sources)})
     places = {name: place for place, name in enumerate(names)}
+    steady = [event for event in contents.events if event.is_steady]
     return {
-        **asdict(charts),
+        **asdict(contents.charts),
         "start": overview.start.timestamp() if overview.start else 0,
         "end": overview.end.timestamp() if overview.end else 0,
         "sources": [_plain(name) for name in names],
-        "labels": {event.event_id: _plain(event.label) for event in events},
-        "steady": [event.event_id for event in events if event.is_steady],
+        "families": {each.family_id: _plain(each.family) for each in occurrences},
+        "steady": {event.event_id: _plain(event.label) for event in steady},
         "occurrences": [
             {
                 "anchor": each.anchor,
                 "event": each.event_id,
+                "family": each.family_id,
                 "start": int(each.start.timestamp()),
                 "end": int(each.end.timestamp()),
-                "new": each.is_new,
+                "new": each.family_is_new,
+                "open": each.is_open,
+                "root": places[each.root_source],
+                "object": _plain(each.root_object or ""),
                 "sources": [places[source] for source in each.sources],
             }
             for each in occurrences
@@ -158,7 +157,8 @@ def _script_data(
 
 def _scripts() -> list[Markup]:
     page = files(__package__) / "page"
-    paths = [page / "list.js", files("plotly") / "package_data/plotly.min.js", page / "charts.js"]
+    plotly = files("plotly") / "package_data/plotly.min.js"
+    paths = [page / "pages.js", page / "list.js", plotly, page / "charts.js"]
     return [Markup(path.read_text("utf-8")) for path in paths]
 
 
@@ -174,6 +174,12 @@ def _plain(value: object) -> object:
     return terminal_safe(value[:_MOST_CHARACTERS]) + ("…" if len(value) > _MOST_CHARACTERS else "")
 
 
+@cache
+def _template(name: str) -> jinja2.Template:
+    return _environment().get_template(f"{name}.html")
+
+
+@cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "page"),
@@ -185,11 +191,13 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(
+        clock=wording.clock,
         counted=wording.counted,
         duration=wording.duration,
         figure="{:,}".format,
         moment=wording.moment,
         percent=wording.percent,
+        place=wording.place,
         some_of=wording.some_of,
     )
     return environment

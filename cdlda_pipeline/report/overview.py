@@ -23,6 +23,8 @@ class Overview:
     sources: int
     events: int
     incidents: int
+    families: int
+    open_incidents: int
     new_incidents: int
     last_day_incidents: int
     folder: str
@@ -95,7 +97,9 @@ select start, "end", $lines as lines, $folder as folder,
     (select count(distinct source) from daily_sources) as sources,
     (select count(*) from events) as events,
     (select count(*) from incidents) as incidents,
-    (select count(*) from incidents where is_new) as new_incidents,
+    (select count(*) from families) as families,
+    (select count(*) from incidents where state = 'open') as open_incidents,
+    (select count(*) from incidents where family_is_new) as new_incidents,
     (select count(*) from incidents where incidents."end" > period."end" - interval 24 hours)
         as last_day_incidents
 from period

@@ -33,6 +33,11 @@ def moment(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
+def clock(time: datetime, start: datetime) -> str:
+    """A time to the second, with its date unless that is the date of `start`."""
+    return f"{time:%H:%M:%S}" if time.date() == start.date() else f"{time:%Y-%m-%d %H:%M:%S}"
+
+
 def percent(share: float) -> str:
     """A share, which is never rounded to nothing."""
     if 0 < share < 0.001:

@@ -14,13 +14,15 @@ const secondsOf = (plotted) =>
   Date.parse(plotted.includes(" ") ? `${plotted.replace(" ", "T")}Z` : plotted) / 1000;
 
 // Background has no occurrences: it is always on.
-const steady = data.steady.map((event) => ({
-  event,
+const steady = Object.entries(data.steady).map(([event, label]) => ({
+  label,
   anchor: `event-${event}`,
   start: data.start,
   end: data.end,
   sources: [],
 }));
+
+const labelOf = (each) => each.label ?? data.families[each.family];
 
 // Plotly reads tags and entities in any text that it is given.
 const inert = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -43,18 +45,19 @@ function plot(chart, traces, layout) {
   Plotly.react(chart, traces, { ...look, ...layout }, config);
 }
 
-// A lane for each event, strongest first. Those for which there is no room share the last one.
+// A lane for each family, strongest first. Those for which there is no room share the last one.
 function lanesOf(occurrences) {
   const lanes = new Map();
   for (const each of occurrences) {
-    if (!lanes.has(each.event)) lanes.set(each.event, { label: data.labels[each.event], members: [] });
-    lanes.get(each.event).members.push(each);
+    const key = each.family ?? each.anchor;
+    if (!lanes.has(key)) lanes.set(key, { label: labelOf(each), members: [] });
+    lanes.get(key).members.push(each);
   }
   const all = [...lanes.values()];
   if (all.length <= MOST_LANES) return all;
   const rest = all.splice(MOST_LANES - 1);
   const members = rest.flatMap((lane) => lane.members);
-  return [...all, { label: `${rest.length} other events`, members, shared: true }];
+  return [...all, { label: `${rest.length} others`, members, shared: true }];
 }
 
 function laneTrace(lanes) {
@@ -63,7 +66,7 @@ function laneTrace(lanes) {
   );
   const [quiet, first, again] = ["quiet", "new", "incident"].map(colour);
   const colours = marks.map((each) =>
-    each.shared || !rows.has(each.anchor) ? quiet : each.new ? first : again,
+    each.shared || !rows.has(each.anchor) ? quiet : each.new || each.open ? first : again,
   );
   return {
     type: "bar",
@@ -78,7 +81,7 @@ function laneTrace(lanes) {
     customdata: marks.map((each) => each.anchor),
     hoverinfo: "text",
     hovertext: marks.map(
-      (each) => `${inert(clip(data.labels[each.event], 60))}<br>${spoken(each.start)}`,
+      (each) => `${inert(clip(labelOf(each), 60))}<br>${spoken(each.start)}`,
     ),
   };
 }
@@ -200,9 +203,9 @@ function drawActivity(chart) {
   });
 }
 
-function drawLikelihood(chart) {
-  const column = (name) => data.likelihood.map((score) => score[name]);
-  const chosen = data.likelihood.filter((score) => score.selected);
+function drawLikelihood(chart, scores) {
+  const column = (name) => scores.map((score) => score[name]);
+  const chosen = scores.filter((score) => score.selected);
   const arrow = { text: "chosen", ax: 0, ay: 36, arrowcolor: colour("soft") };
   const curve = {
     x: column("k"),
@@ -221,7 +224,12 @@ function drawLikelihood(chart) {
 }
 
 function drawOpenCharts() {
-  const painters = { timeline: drawTimeline, activity: drawActivity, likelihood: drawLikelihood };
+  const painters = {
+    timeline: drawTimeline,
+    activity: drawActivity,
+    likelihood: (chart) => drawLikelihood(chart, data.likelihood),
+    families: (chart) => drawLikelihood(chart, data.family_likelihood),
+  };
   for (const [name, draw] of Object.entries(painters)) {
     const chart = byId(`${name}-chart`);
     if (chart?.clientWidth) draw(chart);

@@ -2,14 +2,13 @@
 "use strict";
 
 const DAY = 86400;
-const PAGE = matchMedia("(max-width: 60rem)").matches ? 6 : 8;
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
+const PAGE = matchMedia("(max-width: 60rem)").matches ? 10 : 40;
 const form = byId("filter");
 const fields = form.elements;
 const rows = new Map([...byId("list").children].map((row) => [row.firstChild.hash.slice(1), row]));
 const incidents = data.occurrences.filter((each) => rows.has(each.anchor));
 const orders = {
+  open: (one, other) => other.open - one.open || other.start - one.start,
   strength: () => 0, // they come in this order
   latest: (one, other) => other.start - one.start,
   earliest: (one, other) => one.start - other.start,
@@ -20,26 +19,30 @@ const stamp = (seconds) => new Date(seconds * 1000).toISOString().slice(0, 19);
 const timeIn = (field, unset) => (field.value ? Date.parse(`${field.value}Z`) / 1000 : unset);
 
 function textOf(occurrence) {
-  const parts = [occurrence.anchor, `event-${occurrence.event}`].map((id) =>
-    [...(byId(id)?.querySelectorAll("h1, h1 + p, .raw") ?? [])].map((part) => part.textContent),
-  );
-  return [rows.get(occurrence.anchor)?.textContent, parts].join("\n").toLowerCase();
+  const parts = pageOf(occurrence.anchor)?.querySelectorAll("h1, h1 + p, .raw") ?? [];
+  const texts = [rows.get(occurrence.anchor), ...parts].map((part) => part?.textContent);
+  return texts.join("\n").toLowerCase();
 }
 
 // A whole name picks one source, so that "leaf1" leaves out "leaf10"; less than that picks several.
-function sourceTest() {
-  const wanted = fields.source.value.trim().toLowerCase();
-  if (!wanted) return () => true;
-  const names = data.sources.map((name) => name.toLowerCase());
-  const whole = names.includes(wanted);
-  return (occurrence) =>
-    occurrence.sources.some((at) => (whole ? names[at] === wanted : names[at].includes(wanted)));
+function nameTest(field) {
+  const wanted = field.value.trim().toLowerCase();
+  const whole = data.sources.some((name) => name.toLowerCase() === wanted);
+  return (name = "") => (whole ? name.toLowerCase() === wanted : name.toLowerCase().includes(wanted));
 }
 
 function matching(occurrences) {
   const words = fields.text.value.toLowerCase().split(/\s+/).filter(Boolean);
-  const hasWords = (each) => words.every((word) => (each.text ??= textOf(each)).includes(word));
-  return occurrences.filter(sourceTest()).filter(hasWords);
+  const [isSource, isRoot] = [fields.source, fields.root].map(nameTest);
+  const tests = {
+    family: (each) => each.family === +fields.family.value,
+    state: (each) => each.open === (fields.state.value === "open"),
+    root: (each) => [data.sources[each.root], `${data.sources[each.root]} ${each.object}`].some(isRoot),
+    source: (each) => [each.root, ...each.sources].some((at) => isSource(data.sources[at])),
+    text: (each) => words.every((word) => (each.text ??= textOf(each)).includes(word)),
+  };
+  const asked = Object.keys(tests).filter((name) => fields[name].value);
+  return occurrences.filter((each) => asked.every((name) => tests[name](each)));
 }
 
 function showList() {
@@ -61,13 +64,6 @@ function setPeriod(from, to) {
   form.classList.add("unfolded");
 }
 
-function markView() {
-  const id = byId(location.hash.slice(1))?.closest(".view")?.id ?? "incidents";
-  for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#${id}` ? "page" : null;
-  }
-}
-
 const refilter = () => form.dispatchEvent(new Event("input", { bubbles: true }));
 form.addEventListener("input", () => {
   room = PAGE;
@@ -84,9 +80,24 @@ byId("last-day")?.addEventListener("click", () => {
   setPeriod(data.end - DAY);
   refilter();
 });
-addEventListener("hashchange", markView);
+// A link with `data-family` or `data-root` leads to the list, filtered by that alone.
+addEventListener("click", ({ target }) => {
+  const wanted = target.closest("a[data-family], a[data-root]")?.dataset;
+  if (!wanted) return;
+  form.reset();
+  for (const name in wanted) fields[name].value = wanted[name];
+  form.classList.add("unfolded");
+  refilter();
+});
+unpacked.then(() => {
+  if (!packed.size) return;
+  for (const each of data.occurrences) delete each.text; // it lacked the packed lines
+  if (fields.text.value) refilter();
+});
 
+const distinct = (name) => [...new Set(incidents.map((each) => each[name]))].sort((a, b) => a - b);
 byId("sources").append(...data.sources.map((name) => new Option(name)));
+byId("roots").append(...distinct("root").map((at) => new Option(data.sources[at])));
+fields.family.append(...distinct("family").map((id) => new Option(`${id}: ${data.families[id]}`, id)));
 document.body.classList.add("scripted");
-markView();
 showList();

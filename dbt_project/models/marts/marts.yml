@@ -71,3 +71,37 @@ models:
       - { name: sources, description: How many sources logged anything. }
       - { name: incidents, description: The incidents that began on this day. }
       - { name: new_incidents, description: How many of them were new. }
+
+  - name: family_summaries
+    description: One row per family of any role.
+    columns:
+      - name: family_id
+        description: The family. It keeps its id from one fit to the next.
+        data_tests: [unique]
+      - { name: role, description: "Incident, routine or background." }
+      - { name: label, description: "The operator's name for it, or one made from its incidents." }
+      - { name: note, description: The operator's note. }
+      - { name: incidents, description: How many incidents it has had. }
+      - { name: open_incidents, description: How many of them are open. }
+      - { name: first_seen, description: When its first occurrence began. }
+      - { name: last_seen, description: When its latest occurrence ended. }
+      - { name: median_minutes_to_clear, description: "From the first raise to the last clear, in a typical cleared incident." }
+      - { name: longest_minutes_to_clear, description: The same in the longest one. }
+      - { name: minutes_down, description: "The time with a condition raised, summed over its incidents." }
+      - { name: roots, description: At how many sources its incidents began. }
+      - { name: top_root, description: The source at which most of them began. }
+
+  - name: repeat_offenders
+    description: One row per device, and per port or other part, that was a root; the worst first.
+    columns:
+      - { name: kind, description: "device, or port for any object of a device." }
+      - { name: source, description: The device. }
+      - { name: object, description: The port or part; empty for a device. }
+      - { name: peer, description: "The device at the link's other end, if that is known." }
+      - { name: peer_object, description: The port there. Incidents that began at either end count. }
+      - { name: incidents, description: The incidents that began here. A device's include its ports'. }
+      - { name: open_incidents, description: How many of them are open. }
+      - { name: minutes_down, description: "The time with a condition raised, summed over those incidents." }
+      - { name: top_family_id, description: The family of most of them. }
+      - { name: last_incident, description: When the latest began. }
+      - { name: last_incident_id, description: Its id. }

@@ -20,3 +20,15 @@ sources:
       - name: daily_sources
         config: { meta: { dagster: { asset_key: [event_occurrences] } } }
         description: One row per UTC day, source and kind of message.
+      - name: families
+        config: { meta: { dagster: { asset_key: [event_occurrences] } } }
+        description: One row per family.
+      - name: conditions
+        config: { meta: { dagster: { asset_key: [event_occurrences] } } }
+        description: One row per condition.
+      - name: links
+        config: { meta: { dagster: { asset_key: [event_occurrences] } } }
+        description: One row per pair of neighbours.
+      - name: volume
+        config: { meta: { dagster: { asset_key: [event_occurrences] } } }
+        description: One row per time bucket with a message.

@@ -11,3 +11,6 @@ models:
 
   - name: stg_daily_sources
     description: One row per UTC day and source, with its messages and how many were alarms.
+
+  - name: stg_incidents
+    description: One row per incident, with its root, its time down and its time to clear.
