@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 import argparse
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from ..settings import Settings
@@ -48,3 +48,12 @@ def day(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is no date such as 2024-03-31") from None
+
+
+def utc_time(text: str) -> datetime:
+    """The type of an option that names a time. It is in UTC unless it has an offset."""
+    try:
+        time = datetime.fromisoformat(text.strip())
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f"{text!r} is no time such as 2024-03-31T14:05") from None

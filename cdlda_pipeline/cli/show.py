@@ -1,30 +1,46 @@
-"""`cdlda show`: print an event, or the raw lines of one of its occurrences."""
+"""`cdlda show`: print an incident, a family or an event, or the raw lines of one occurrence."""
 
 import argparse
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 
 from duckdb import DuckDBPyConnection
 from rich.console import Console
 
 from ..errors import InputError
-from ..report.events import EventDetail, OccurrenceDetail, read_events, read_occurrences
+from ..report.events import OccurrenceDetail, read_events, read_occurrences
 from ..report.evidence import read_evidence
+from ..report.families import read_families
+from ..report.story import read_stories
 from ..report.terminal_event import located, print_event, print_evidence
+from ..report.terminal_incident import print_family, print_story
 from ..report.wording import moment
 from ..store.lines import all_lines
-from .options import add_home_option, home_from
+from .options import add_home_option, home_from, utc_time
 from .session import tell
 
 _SHARES = 20
+_NAMED_SOURCES = 8
+# For each kind of id: the table that has them all, and the one in which to look them up.
+_TABLES = {
+    "event": ("events", "events"),
+    "family": ("families", "families"),
+    "incident": ("event_occurrences", "incident_timeline"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("event", type=int, metavar="EVENT", help="the event's id")
+    parser.add_argument("event", type=int, metavar="ID", help="an event's id, unless a flag says")
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument("--incident", action="store_true", help="the id is an incident's")
+    kinds.add_argument("--family", action="store_true", help="the id is a family's")
+    parser.add_argument(
+        "--lines", action="store_true", help="print the raw lines of its latest occurrence"
+    )
     parser.add_argument(
         "--at",
-        type=_time,
+        type=utc_time,
         metavar="TIME",
         help="print the raw lines of the occurrence at this time, such as 2024-03-31T14:05 (UTC)",
     )
@@ -32,53 +48,61 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Print the event, or the lines."""
+    """Print what the id names, or the lines."""
     home = home_from(arguments)
     home.require()
+    kind = "incident" if arguments.incident else "family" if arguments.family else "event"
+    number = arguments.event
     with home.in_use(), home.connect() as connection:
-        event, occurrences = _read(connection, arguments.event)
-        if arguments.at:
-            chosen = _occurrence_at(occurrences, arguments.at)
-            tell(f"Event {event.event_id}, {moment(chosen.start)} to {moment(chosen.end)} UTC:")
+        occurrences = _occurrences(connection, kind, number)
+        if not (arguments.at or arguments.lines):
+            _print(connection, kind, number, occurrences)
+            return 0
+        name = f"{kind.title()} {number}"
+        for chosen in _chosen(name, occurrences, arguments.at):
+            tell(f"{name}, {moment(chosen.start)} to {moment(chosen.end)} UTC:")
             for text in located(all_lines(connection, chosen.occurrence_id)):
                 print(text)
-            return 0
-        console = Console()
-        print_event(event, occurrences, console)
-        if occurrences:
-            latest = max(occurrences, key=lambda occurrence: occurrence.start)
-            [evidence] = read_evidence(connection, [latest.occurrence_id]).values()
-            print_evidence(latest, evidence, console)
     return 0
 
 
-def _time(text: str) -> datetime:
-    try:
-        time = datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is no time such as 2024-03-31T14:05") from None
-    return time if time.tzinfo else time.replace(tzinfo=UTC)
+def _occurrences(connection: DuckDBPyConnection, kind: str, number: int) -> list[OccurrenceDetail]:
+    """In order of time."""
+    table, listing = _TABLES[kind]
+    if (number,) not in connection.execute(f"select {kind}_id from {table}").fetchall():
+        raise InputError(f"There is no {kind} {number}. `cdlda export {listing}` lists them.")
+    query = f"select occurrence_id from event_occurrences where {kind}_id = ?"
+    ids = [each for (each,) in connection.execute(query, [number]).fetchall()]
+    return sorted(read_occurrences(connection, ids, _NAMED_SOURCES), key=lambda each: each.start)
 
 
-def _read(
-    connection: DuckDBPyConnection, event_id: int
-) -> tuple[EventDetail, list[OccurrenceDetail]]:
-    if (event_id,) not in connection.execute("select event_id from events").fetchall():
-        raise InputError(f"There is no event {event_id}. `cdlda export events` lists them.")
-    query = "select occurrence_id from event_occurrences where event_id = ?"
-    ids = [each for (each,) in connection.execute(query, [event_id]).fetchall()]
-    [event] = read_events(connection, [event_id], _SHARES)
-    return event, read_occurrences(connection, ids, sources=1)
+def _print(
+    connection: DuckDBPyConnection, kind: str, number: int, occurrences: list[OccurrenceDetail]
+) -> None:
+    console, latest = Console(), [each.occurrence_id for each in occurrences[-1:]]
+    if kind == "incident":
+        [story] = read_stories(connection, occurrences[-1:], latest).values()
+        print_story(occurrences[-1], story, console)
+    elif kind == "family":
+        print_family(read_families(connection, [number], _SHARES)[0], occurrences, console)
+    else:
+        print_event(read_events(connection, [number], _SHARES)[0], occurrences, console)
+        for evidence in read_evidence(connection, latest).values():
+            print_evidence(occurrences[-1], evidence, console)
 
 
-def _occurrence_at(occurrences: Sequence[OccurrenceDetail], time: datetime) -> OccurrenceDetail:
+def _chosen(
+    name: str, occurrences: Sequence[OccurrenceDetail], time: datetime | None
+) -> Sequence[OccurrenceDetail]:
+    """The latest, or those at this time: a family may strike in two places at once."""
     if not occurrences:
-        raise InputError("This event has no occurrences, so there are no lines to print.")
-    for each in occurrences:
-        if each.start <= time < each.end:
-            return each
+        raise InputError(f"{name} has no occurrences, so there are no lines to print.")
+    if not time:
+        return occurrences[-1:]
+    if found := [each for each in occurrences if each.start <= time < each.end]:
+        return found
     nearest = min(occurrences, key=lambda each: max(each.start - time, time - each.end))
     raise InputError(
-        f"Event {nearest.event_id} was not on at {time.isoformat()}. Its nearest occurrence "
+        f"{name} was not on at {time.isoformat()}. Its nearest occurrence "
         f"ran from {moment(nearest.start)} to {moment(nearest.end)} UTC."
     )

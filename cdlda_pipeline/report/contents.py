@@ -12,7 +12,7 @@ from .families import FamilyDetail, Offender, read_families, read_offenders
 from .overview import Overview, Trust, read_overview, read_trust
 from .story import Story, read_stories
 
-MOST_OFFENDERS = 15
+MOST_OFFENDERS = 10
 _SHARES = 12
 # In a large home each search for lines reads files anew, and would take most of the report's time.
 _LARGE_WITH_LINES = 500

@@ -53,7 +53,7 @@ class EventDetail:
 class OccurrenceDetail:
     """An occurrence, with its event's label, its family's, and its leading sources.
 
-    `name` is the operator's, if there is one. `family_before` counts the earlier ones of its family.
+    `name` is the operator's, if there is one. `family_before` counts its family's earlier ones.
     """
 
     occurrence_id: int

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from ..conditions.states import read_state
+from ..conditions.states import CAUSES, read_state
 from ..store.lines import Line, sample_lines
 
 _FIRST_LINES = 4
@@ -107,14 +107,15 @@ def line_from(value: Mapping[str, Any] | None) -> Line | None:
 
 
 def _worded(connection: DuckDBPyConnection) -> pa.Table:
-    """Each sampled `template`, and whether it tells of `trouble`, a `good` state or a `cause`."""
-    templates = connection.sql("select distinct template from sampled").to_arrow_table()
-    readings = [read_state(each) for each in templates["template"].to_pylist()]
-    flags = {
-        "trouble": [each.troubled for each in readings],
-        "good": [each.state == "good" for each in readings],
-        "cause": [bool(each.cause) for each in readings],
-    }
-    for name, values in flags.items():
-        templates = templates.append_column(name, pa.array(values, pa.bool_()))
-    return templates
+    """Each sampled `template`: is it `trouble`, is it `good`, and the rank of its `cause`."""
+    templates = connection.sql("select distinct template from sampled").to_arrow_table()["template"]
+    readings = [read_state(each) for each in templates.to_pylist()]
+    ranks = {cause: rank for rank, cause in enumerate(CAUSES)}
+    return pa.table(
+        {
+            "template": templates,
+            "trouble": pa.array([each.troubled for each in readings], pa.bool_()),
+            "good": pa.array([each.state == "good" for each in readings], pa.bool_()),
+            "cause": pa.array([ranks.get(each.cause, -1) for each in readings], pa.int8()),
+        }
+    )

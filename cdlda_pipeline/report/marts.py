@@ -7,7 +7,7 @@ from ..store.dbt import PROJECT
 
 
 def mart(connection: DuckDBPyConnection, name: str) -> str:
-    """Its name; or its definition, if this is an upgraded warehouse in which dbt has not run yet."""
+    """Its name; or its definition, if dbt has not run since the warehouse was upgraded."""
     query = "from duckdb_tables() where schema_name = 'main' and table_name = ?"
     return name if connection.execute(query, [name]).fetchall() else _definition(name)
 

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from ..conditions.spans import MOMENT
+from ..events.labels import phrase
 from ..events.silence import SILENCE
 from ..store.lines import Line
 from .events import OccurrenceDetail
@@ -18,6 +20,7 @@ from .wording import counted, place
 
 _MOST_BARS = 12
 _MOST_JOINS = 8
+_phrase = lru_cache(maxsize=4096)(phrase)
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Bar:
         """The source and the object."""
         return place(self.source, self.object)
 
+    @property
+    def phrase(self) -> str:
+        """The template in a few words."""
+        return "silence" if self.template == SILENCE else _phrase(self.template)
+
 
 @dataclass(frozen=True)
 class Step:
@@ -54,7 +62,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Course:
-    """All conditions of an incident: their bars, how many are open, and the first and last clear."""
+    """All bars of an incident, shown or not: how many, how many open, the first and last clear."""
 
     bar_count: int = 0
     open_count: int = 0
@@ -105,14 +113,14 @@ from held group by all
 """
 
 # Room goes first to what is open, to the first and last clear, and to the root's first bar. Where
-# a source logged several lines at the instant of a raise or a clear, the one naming the object wins.
+# several lines have the time of a raise or a clear, the one that names the object is taken.
 _BARS = f"""
 with marked as (
     select *,
         row_number() over (partition by occurrence_id, at_root order by start, object) = 1
-            or row_number() over (partition by occurrence_id order by "end", source, object) = 1
-            or row_number() over (partition by occurrence_id order by "end" desc, source, object) = 1
-            as telling
+        or row_number() over (partition by occurrence_id order by "end", source, object) = 1
+        or row_number() over (partition by occurrence_id order by "end" desc, source, object) = 1
+        as telling
     from held
 ),
 bars as (
@@ -140,14 +148,16 @@ from bars left join raises using (bar) left join clears using (bar)
 order by start, source, object, template
 """
 
-# A cause is what only the root says, by the time that the first failure has been told.
+# A cause is what only the root says, by the time that the first failure has been told. Of
+# the strongest kind, the line just before that failure tells most: `shutdown`, not `configure`.
 _CAUSES = f"""
 with candidates as (
-    from sampled join worded using (template) where cause
+    from sampled join worded using (template) where cause >= 0
     qualify count(distinct source) over (partition by occurrence_id, template) = 1
 ),
 onsets as (select occurrence_id, min(start) as onset from held group by all)
-select occurrence_id, arg_min({LINE}, (timestamp, file, line))
+select occurrence_id,
+    arg_min({LINE}, (cause, timestamp > onset, abs(epoch(timestamp) - epoch(onset)), file, line))
 from candidates join onsets using (occurrence_id) join event_occurrences using (occurrence_id)
 where source = root_source and epoch(timestamp) <= epoch(onset) + {MOMENT} group by all
 """

@@ -14,8 +14,8 @@ from .wording import counted, duration, moment, place
 MOST_ROWS = 100
 _MOST_FAMILIES = 20
 _PIPE_WIDTH = 1000
-_FIGURES = {"Event", "Incident", "Incidents", "Lasted", "Messages", "Share"}
-_UNBROKEN = {"Family", "State"}
+_FIGURES = {"Event", "Incident", "Incidents", "Lasted", "Messages", "Share", "Times", "Usual"}
+_UNBROKEN = {"Cleared", "Course", "Family", "Raised", "State"}
 
 
 def print_incidents(

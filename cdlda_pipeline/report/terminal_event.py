@@ -27,13 +27,13 @@ def print_event(
 
     print_title(console, "Signature", len(event.templates), event.template_count)
     templates = [
-        (*_bar(part.share), f"{part.name}  | on {some_of(part.sources, part.source_count)}")
+        (*share_cells(part.share), f"{part.name}  | on {some_of(part.sources, part.source_count)}")
         for part in event.templates
     ]
     print_table(["Share", "", "Template"], templates, console)
 
     print_title(console, "Sources", len(event.sources), event.source_count)
-    sources = [(*_bar(part.share), part.name) for part in event.sources]
+    sources = [(*share_cells(part.share), part.name) for part in event.sources]
     print_table(["Share", "", "Source"], sources, console)
 
     if occurrences:
@@ -68,5 +68,6 @@ def located(lines: Iterable[Line]) -> Iterable[str]:
     return (terminal_safe(f"{line.file}:{line.line}: {line.raw}") for line in lines)
 
 
-def _bar(share: float) -> tuple[str, str]:
+def share_cells(share: float) -> tuple[str, str]:
+    """A share as a figure and as a bar."""
     return percent(share), "#" * round(share * _BAR_WIDTH)

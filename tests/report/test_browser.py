@@ -5,15 +5,18 @@ from contextlib import contextmanager
 
 import pytest
 
+from cdlda_pipeline.report import html
 from cdlda_pipeline.report.html import write_report
-from tests.report.warehouse import make_warehouse
+from tests.report.warehouse import add_cause_and_recovery, make_warehouse
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
 
 MARKUP = "</script><img src=x onerror=alert(1)><a href='#x'>{{7*7}}</a><!--\"\x1b"
 SHOWN = MARKUP.replace("\x1b", "\\x1b")
-SECOND_FAULT = "#event-1-at-20240301T050000"
+SECOND_FAULT = "#incident-14"
+SECOND_FAULT_BY_EVENT = "#event-1-at-20240301T050000"
+LINK = "Link edge1 - edge2 down"
 
 
 @pytest.fixture(scope="module")
@@ -57,42 +60,109 @@ def lanes(page):
 
 
 def visit_every_view(page):
-    for name in ("Events", "Trust", "Message types", "Incidents"):
+    for name in ("Families", "Offenders", "Events", "Trust", "Incidents"):
         page.locator("nav").get_by_text(name, exact=True).click()
         expect(page.locator("nav [aria-current]")).to_have_text(name)
-        for chart in page.locator(".chart:visible").all():
-            expect(chart.locator(".main-svg").first).to_be_visible()
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        check_view(page)
+    page.get_by_role("link", name="Message types against time").click()
+    check_view(page)
+    page.go_back()
 
 
-def test_from_the_list_to_raw_lines_and_the_event(opened):
-    with opened(make_warehouse()) as page:
+def check_view(page):
+    expect(page.locator(".view:visible")).to_have_count(1)
+    for chart in page.locator(".chart:visible").all():
+        expect(chart.locator(".main-svg").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_from_the_list_to_the_story_its_lines_and_the_event(opened):
+    with opened(add_cause_and_recovery(make_warehouse())) as page:
         expect(page.locator("h1:visible")).to_have_text("213 lines came down to 3 incidents")
-        expect(labels(page)).to_have_text(["BGP down on edge2"] * 2 + ["Fan failed"])
-        marks = [row.locator(".new").count() for row in page.locator("#list li").all()]
-        assert marks == [0, 1, 1]
-        labels(page).first.click()
+        expect(labels(page)).to_have_text(["Fan stopped", LINK, LINK])
+        rows = page.locator("#list li")
+        assert [row.locator(".tag").all_inner_texts() for row in rows.all()] == [
+            ["open", "new"],
+            [],
+            ["new"],
+        ]
+        expect(rows.nth(1)).to_contain_text("for 1 min · root edge1 Gi0/1 · 2 sources · Link down")
+        rows.nth(1).click()
         assert page.url.endswith(SECOND_FAULT)
-        severest, first, *_ = page.locator(".lines li:visible").all()
-        expect(severest).to_contain_text("%LINK-3-UPDOWN")
-        expect(first).to_contain_text("net.log:106")
-        expect(first).to_contain_text("Mar 01 05:00:03 edge1 %BGP-5-ADJCHANGE: neighbor 106 Down")
-        expect(page.locator("tr:visible")).to_contain_text(["edge1", "edge2"])
+        story = page.locator(SECOND_FAULT)
+        expect(story.locator(".steps li")).to_contain_text(
+            ["Configured from console", "edge2 joins in", "10.0.0.1 recovers", "state to up"]
+        )
+        expect(story.locator(".drawing .root")).to_have_text("edge1")
+        expect(story.locator(".drawing text")).to_have_text(["Gi0/1", "10.0.0.1", "edge1", "edge2"])
+        expect(story.locator(".drawing")).to_contain_text("it logged first")
+        port, session = story.locator(".conditions details").all()
+        track, bar = (port.locator(each).bounding_box() for each in (".track", ".track i"))
+        assert bar["width"] / track["width"] == pytest.approx(52 / 60, abs=0.02)
+        expect(session.locator(".track i")).to_have_count(2)
+        port.locator("summary").click()
+        expect(port.locator(".raw:visible")).to_contain_text(["neighbor 106 Down", "state to up"])
+        expect(port).to_contain_text("net.log:106")
+        story.get_by_text("More of its lines").click()
+        expect(page.locator(".lines li:visible").first).to_contain_text("%LINK-3-UPDOWN")
         page.get_by_role("link", name="signature and history").click()
-        expect(page.locator(".bars li:visible").first).to_contain_text("98%")
+        expect(page.locator("#event-1 .bars li").first).to_contain_text("98%")
         page.get_by_role("link", name="Trust").click()
         for part in ("no time", "Too many rejects", "0.9%", "input.year", "chosen"):
             expect(page.locator("#trust")).to_contain_text(part)
 
 
-def test_filters_by_text_source_and_time(opened):
+def test_from_a_family_and_an_offender_to_their_incidents(opened):
+    with opened(make_warehouse(), "#families") as page:
+        page.get_by_role("link", name="Link down").click()
+        family = page.locator("#family-21")
+        for part in ("call the carrier", "Usual time to clear56 s", "98%", "2 times"):
+            expect(family).to_contain_text(part)
+        family.get_by_role("link", name="2024-03-01 05:00").click()
+        expect(page.locator(SECOND_FAULT)).to_be_visible()
+        page.get_by_role("link", name="Offenders").click()
+        ports, _, by_incidents, by_time = page.locator("#offenders table").all()
+        expect(ports).to_contain_text("edge1 Gi0/1 - edge2 Gi0/2")
+        expect(by_incidents.locator("b")).to_have_text(["edge1", "core2"])
+        expect(by_time.locator("b")).to_have_text(["core2", "edge1"])
+        by_incidents.get_by_role("link", name="2", exact=True).click()
+        expect(labels(page)).to_have_text([LINK, LINK])
+
+
+def test_packed_pages_are_opened_and_searched_and_old_links_hold(opened, monkeypatch):
+    monkeypatch.setattr(html, "_MOST_UNPACKED", 0)
+    with opened(make_warehouse(hostile=MARKUP), SECOND_FAULT_BY_EVENT) as page:
+        expect(page.locator(SECOND_FAULT)).to_be_visible()
+        for anchor, shown in [
+            ("event-1-at-20240301T005800", "#incident-11"),  # its start has moved since
+            ("event-1-at-20240301T030000", "#event-1"),
+            ("event-3-at-20240301T020000", "#event-3-at-20240301T020000"),
+            ("incident-16", "#incident-16"),
+            ("incident-99", "#missing"),
+        ]:
+            page.evaluate("anchor => { location.hash = anchor }", anchor)
+            expect(page.locator(shown)).to_be_visible()
+        assert page.locator("img, a[href='#x']").count() == 0
+        page.reload()
+        page.fill("[name=text]", "neighbor 106")
+        expect(labels(page)).to_have_count(1)
+
+
+def test_filters(opened):
     with opened(make_warehouse()) as page:
+        for field, value, count in [("family", "21", 2), ("state", "open", 1)]:
+            page.select_option(f"[name={field}]", value)
+            expect(labels(page)).to_have_count(count)
+            page.get_by_role("button", name="Clear").click()
+        page.get_by_role("button", name="More filters").click()
         for field, value, count in [
             ("text", "FAN", 1),
             ("text", "changed state", 2),
             ("text", "neighbor 106", 1),
             ("text", "nothing like it", 0),
-            ("source", "edge1", 2),
+            ("root", "edge1 gi0/1", 2),
+            ("root", "edge2", 0),
+            ("source", "edge2", 2),
             ("source", "core", 1),
             ("from", "2024-03-01T04:00", 2),
             ("to", "2024-03-01T05:00", 1),
@@ -101,14 +171,14 @@ def test_filters_by_text_source_and_time(opened):
             expect(labels(page)).to_have_count(count)
             page.get_by_role("button", name="Clear").click()
             expect(labels(page)).to_have_count(3)
-        page.select_option("[name=order]", "latest")
-        expect(labels(page).first).to_contain_text("Fan failed")
+        page.select_option("[name=order]", "earliest")
+        expect(labels(page).last).to_contain_text("Fan stopped")
 
 
 def test_the_timeline_folds_routine_zooms_and_leads_to_an_incident(opened):
     with opened(make_warehouse()) as page:
         expect(lanes(page)).to_have_text(
-            ["BGP down on edge2", "Fan failed", "Messages per 5 minutes"]
+            ["Link down", "Fan", "Messages per 5 minutes"]
         )
         page.check("#routine")
         expect(lanes(page)).to_contain_text(["Backup", "Chatter"])
@@ -130,8 +200,9 @@ def test_the_timeline_folds_routine_zooms_and_leads_to_an_incident(opened):
         expect(labels(page)).to_have_count(3)
 
 
-def test_a_link_opens_one_incident_even_without_scripts(opened):
-    with opened(make_warehouse(), SECOND_FAULT, java_script_enabled=False) as page:
+@pytest.mark.parametrize("anchor", [SECOND_FAULT, SECOND_FAULT_BY_EVENT])
+def test_a_link_opens_one_incident_even_without_scripts(opened, anchor):
+    with opened(make_warehouse(), anchor, java_script_enabled=False) as page:
         assert page.locator(".view:visible").count() == 1
         assert "neighbor 106 Down" in page.inner_text(".view:visible")
 
@@ -139,9 +210,10 @@ def test_a_link_opens_one_incident_even_without_scripts(opened):
 def test_markup_in_logs_stays_text_on_a_phone(opened):
     phone = {"width": 360, "height": 740}
     with opened(make_warehouse(hostile=MARKUP), viewport=phone) as page:
-        expect(lanes(page).nth(1)).to_contain_text("Fan failed</script><")
+        expect(lanes(page).nth(1)).to_contain_text("Fan</script><")
         visit_every_view(page)
-        labels(page).last.click()
+        labels(page).first.click()
+        check_view(page)
         expect(page.locator(".raw:visible").first).to_contain_text(f"failed{SHOWN}")
         assert page.locator("img, a[href='#x'], svg a").count() == 0
 

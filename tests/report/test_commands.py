@@ -1,9 +1,10 @@
+import duckdb
 import pytest
 
 from cdlda_pipeline.cli.main import main
 from cdlda_pipeline.report.html import refresh_report
 from cdlda_pipeline.store import Home
-from tests.report.warehouse import make_warehouse
+from tests.report.warehouse import add_cause_and_recovery, make_warehouse
 
 
 @pytest.fixture
@@ -41,11 +42,101 @@ def test_show_at_prints_every_line_with_its_place(cdlda, time):
     assert ".log:106: Mar 01 05:00:03 edge1 %BGP" in out.splitlines()[0]
 
 
-@pytest.mark.parametrize("words", [("show", 2), ("show", 2, "--at", "2024-03-01T08:20")])
+@pytest.mark.parametrize("words", [("show", 2), ("show", 2, "--at", "2024-03-01T08:20"), ("show", "--incident", 16), ("show", "--family", 22), ("explain", "--source", "core2[/x]\x1b[2J", "--at", "2024-03-01T09:30")])
 def test_show_prints_no_control_code(cdlda, words):
     _, out, _ = cdlda(*words)
     assert "\x1b" not in out
     assert "failed[/x]\\x1b[2J" in out
+
+
+def in_order(text, *parts):
+    for part in parts:
+        assert part in text
+        text = text.partition(part)[2]
+
+
+def change(home, query):
+    with duckdb.connect(home.warehouse_path) as connection:
+        connection.execute(query)
+
+
+def test_an_incident_is_told_from_its_cause_to_its_recovery(cdlda, home):
+    add_cause_and_recovery(duckdb.connect(home.warehouse_path)).close()
+    status, out, _ = cdlda("show", "--incident", 14)
+    assert status == 0
+    in_order(
+        " ".join(out.split()),
+        "Incident 14 (cleared): Link edge1 - edge2 down",
+        "edge1 Gi0/1: it logged first",
+        "21, Link down; seen 1 time before, last on 2024-03-01 01:00",
+        "05:00:01 Likely cause, on edge1 /logs/net.log:900:",
+        "05:00:10 edge2 joins in",
+        "05:00:49 edge2 10.0.0.1 recovers",
+        "05:00:55 edge1 Gi0/1 recovers; all clear /logs/net.log:901:",
+        "edge1 Gi0/1 05:00:03 05:00:55 .#####################..",
+        "edge2 10.0.0.1 05:00:10 05:00:49 ....####....########....",
+    )
+
+
+def test_an_open_incident_says_so(cdlda):
+    in_order(cdlda("show", "--incident", 16)[1], "(open)", "Still open", "not yet")
+
+
+@pytest.mark.parametrize(
+    "words", [("--incident", 11, "--lines"), ("--family", 21, "--at", "2024-03-01T01:00")]
+)
+def test_every_line_of_an_incident(cdlda, words):
+    assert cdlda("show", *words)[1] == cdlda("show", 1, "--at", "2024-03-01T01:00")[1] != ""
+
+
+def test_a_family_has_its_signature_places_and_history(cdlda):
+    in_order(
+        " ".join(cdlda("show", "--family", 21)[1].split()),
+        "Family 21 (incident): Link down call the carrier 2 incidents, none open",
+        "usually clears in 56 s",
+        "98%",
+        "2 edge1",
+        "01:00 11 cleared",
+        "05:00 14 cleared",
+    )
+
+
+@pytest.mark.parametrize(
+    ("source", "time", "parts"),
+    [
+        ("EDGE2", "05:00:30", ["Incident 14", "raised 3 conditions", "edge2 took part, with 40"]),
+        ("edge1", "00:58", ["began 2 minutes later", "Incident 11", "rates", "is its root"]),
+        ("core1", "02:00", ["no incident", "routine, like a job", "label 3 --role incident"]),
+        ("core1", "09:00", ["no incident", "chatter", "ntpd", "No setting", "export rejects"]),
+        ("edge1", "03:30", ["logged nothing", "01:00:55", "05:00:03", "nearest incident is 14"]),
+    ],
+)
+def test_explain(cdlda, source, time, parts):
+    status, out, _ = cdlda("explain", "--source", source, "--at", f"2024-03-01T{time}")
+    assert status == 0
+    in_order(out, *parts)
+
+
+@pytest.mark.parametrize(
+    ("settings", "parts"),
+    [
+        ("{}", ["but this source's habit", "trouble, but too little", "sensitivity=2"]),
+        ('{"sensitivity": 0.5}', ["too weak", "sensitivity=1"]),
+        ('{"method": "paper"}', ["paper.eta"]),
+        ('{"templates": {"mute_sources": ["edge*"]}}', ["muted", "templates.mute"]),
+    ],
+)
+def test_explain_names_the_setting_that_kept_a_fault_out(cdlda, home, settings, parts):
+    change(home, "delete from event_occurrences where event_id = 1")
+    change(home, f"update facts set value = '{settings}' where key = 'settings'")
+    in_order(cdlda("explain", "--source", "edge1", "--at", "2024-03-01T05:00")[1], *parts)
+
+
+def test_explain_names_the_label_that_kept_a_fault_out(cdlda, home):
+    for table in ("events", "event_occurrences"):
+        change(home, f"update main.{table} set role = 'routine' where event_id = 1")
+    out = cdlda("explain", "--source", "edge1", "--at", "2024-03-01T05:00")[1]
+    in_order(out, "routine, by your label", "cdlda label 1 --role incident")
 
 
 def test_show_bears_an_event_without_occurrences(cdlda):
@@ -58,6 +149,10 @@ def test_show_bears_an_event_without_occurrences(cdlda):
         (("show", 10**30), "There is no event"),
         (("show", 1, "--at", "2024-03-01T04:00"), "ran from 2024-03-01 05:00 to"),
         (("show", 4, "--at", "2024-03-01T04:00"), "has no occurrences"),
+        (("show", "--incident", 1), "There is no incident 1."),
+        (("show", "--family", 1), "There is no family 1."),
+        (("explain", "--source", "edge1.net", "--at", "2024-03-01"), "Did you mean edge1?"),
+        (("explain", "--source", "edge1", "--at", "2025-03-01"), "run from 2024-03-01 to"),
         (("report", "--output", "."), "is not a file"),
     ],
 )

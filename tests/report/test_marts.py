@@ -4,6 +4,7 @@ import duckdb
 import pytest
 import yaml
 
+from cdlda_pipeline.report.marts import mart
 from cdlda_pipeline.store.dbt import PROJECT, build_marts
 from tests.report.warehouse import BGP_DOWN, make_warehouse
 
@@ -33,6 +34,7 @@ def build(tmp_path_factory):
 @pytest.fixture(scope="module")
 def marts(build):
     connection, failed = build("sound")
+    connection.execute("set TimeZone = 'UTC'")
     assert not failed
     return connection
 
@@ -65,6 +67,42 @@ def test_impact_counts_incidents_and_not_routine(marts):
         ("edge1", 4, 2, 0, 4),
         ("core1", 123, 0, 0, 0),
     ]
+
+
+def test_a_family_clears_from_its_first_raise_to_its_last_clear(marts):
+    columns = "incidents, open_incidents, median_minutes_to_clear, minutes_down, roots, top_root"
+    links, fans, backups = rows(marts, "family_summaries", columns)
+    # One has no conditions and lasts a minute. The other's overlap, and span 52 seconds.
+    assert links == pytest.approx((2, 0, 56 / 60, 112 / 60, 1, "edge1"), abs=1e-3)
+    assert fans == (1, 1, None, 95, 1, "core2")  # down until the logs end
+    assert backups == (0, 0, None, 0, 0, None)
+
+
+def test_offenders_are_ports_and_devices(marts):
+    columns = "kind, source, object, peer, incidents, top_family_id, last_incident_id"
+    assert rows(marts, "repeat_offenders", columns) == [
+        ("device", "edge1", "", None, 2, 21, 14),
+        ("port", "edge1", "Gi0/1", "edge2", 2, 21, 14),
+        ("device", "core2", "", None, 1, 22, 16),
+    ]
+
+
+def test_both_ends_of_a_link_are_one_offender_that_is_not_down_between_flaps():
+    connection = make_warehouse()
+    connection.execute("""
+        update event_occurrences set root_source = 'edge2', root_object = 'Gi0/2'
+        where incident_id = 11;
+        delete from conditions where source = 'edge1'
+    """)
+    ports = f"{mart(connection, 'repeat_offenders')} where kind = 'port'"
+    assert rows(connection, ports, "incidents, round(minutes_down * 60)") == [(2, 60 + 10 + 19)]
+
+
+@pytest.mark.parametrize("name", ["family_summaries", "repeat_offenders"])
+def test_without_dbt_a_mart_is_read_from_its_definition(marts, name):
+    bare = make_warehouse()
+    assert mart(marts, name) == name != mart(bare, name)
+    assert bare.sql(f"from {mart(bare, name)}").df().equals(marts.table(name).df())
 
 
 def test_daily_volumes(marts):

@@ -11,6 +11,8 @@ BGP_DOWN = "%BGP-5-ADJCHANGE: neighbor <*> Down"
 FAN = "%ENV-2-FAN: fan <*> failed"
 BACKUP = "backup: saved <*> files"
 CHATTER = "ntpd: synchronized"
+COMMIT = "%SYS-5-CONFIG_I: Configured from console"
+LINK_UP = "%LINK-3-UPDOWN: Interface Gi0/1, changed state to up"
 SEVERITIES = {LINK_DOWN: 3, BGP_DOWN: 5, FAN: 2, BACKUP: 6, CHATTER: 6}
 _FINDINGS = """events event_signatures event_occurrences occurrence_sources model_scores
     change_points families family_signatures family_scores conditions"""
@@ -186,26 +188,44 @@ def make_warehouse(path=":memory:", hostile="", incidents=True):
     return connection
 
 
+def add_cause_and_recovery(connection):
+    """Incident 14 gets a commit before its first failure, and a line for its last clear."""
+    for number, (second, text) in enumerate([(1, COMMIT), (55, LINK_UP)], 900):
+        connection.execute(
+            """
+            insert into messages by name
+            select $time as timestamp, 'edge1' as source, $text as template, $text as text,
+                $line as line, 5 as severity, 'edge1 ' as header, 'syslog' as kind, 1 as count,
+                '/logs/net.log' as file
+            """,
+            {"time": at(300, second), "text": text, "line": number},
+        )
+        connection.execute(
+            "insert into state.occurrence_lines values (4, ?, 'edge1', ?)", [at(300, second), text]
+        )
+    return connection
+
+
 def make_crowded_warehouse(padding=""):
-    """5,000 incidents of 500 events, a minute apart and ever weaker, each on 20 sources."""
+    """5,000 incidents of 500 events, a minute apart and ever weaker, each on 4 sources."""
     connection = make_warehouse()
     connection.execute("set variable padding = ?", [padding])
     connection.execute("""
         create or replace table messages as
-        select timestamptz '2024-03-01' + to_seconds(n * 3) as timestamp, 'r' || n % 20 as source,
-            'fault ' || n // 20 % 500 || getvariable('padding') as template, template as text,
+        select timestamptz '2024-03-01' + to_seconds(n * 15) as timestamp, 'r' || n % 4 as source,
+            'fault ' || n // 4 % 500 || getvariable('padding') as template, template as text,
             'Mar  1 00:00:00 ' as header, 'syslog' as kind, 3 as severity, 1 as count,
             '/logs/net.log' as file, n + 1 as line,
-            n // 20 + 1 as occurrence_id, n // 20 % 500 + 1 as event_id
-        from range(100000) as numbers(n);
+            n // 4 + 1 as occurrence_id, n // 4 % 500 + 1 as event_id
+        from range(20000) as numbers(n);
         create or replace table event_signatures as
-        select distinct event_id, source, template, 0.05::double as probability from messages;
+        select distinct event_id, source, template, 0.25::double as probability from messages;
         create or replace table occurrence_sources as
         select occurrence_id, source, 1 as messages, line as rank, timestamp as first_seen
         from messages;
         create or replace table event_occurrences as
         select occurrence_id, event_id, 'incident' as role, min(timestamp) as start,
-            start + interval 1 minute as "end", 20 as messages, 'r0' as top_source,
+            start + interval 1 minute as "end", 4 as messages, 'r0' as top_source,
             1 / occurrence_id as strength, false as is_new, null::timestamptz as previous_start,
             occurrence_id as incident_id, event_id % 50 as family_id, 'r0' as root_source,
             'eth' || event_id as root_object, 'it logged first' as root_reason,
@@ -224,7 +244,7 @@ def make_crowded_warehouse(padding=""):
         select occurrence_id, timestamp, source, text from messages;
         delete from state.occurrence_types;
         create or replace table events as
-        select distinct event_id, 'incident' as role, template as label, 200 as messages,
+        select distinct event_id, 'incident' as role, template as label, 40 as messages,
             false as is_new, null::varchar as note
         from messages;
         create or replace table state.events as from events;
