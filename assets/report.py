@@ -1,6 +1,7 @@
 """The graph's last asset: the HTML report."""
 
 import dagster as dg
+import humanize
 
 from cdlda_pipeline.report.html import refresh_report
 from cdlda_pipeline.store.progress import task
@@ -30,6 +31,7 @@ def report(pipeline: dg.ResourceParam[Pipeline]) -> dg.MaterializeResult:
             "report": dg.MetadataValue.url(path.as_uri()),
             "path": dg.MetadataValue.path(path),
             "bytes": path.stat().st_size,
+            "size": humanize.naturalsize(path.stat().st_size),
             "reused": reused,
         }
     )

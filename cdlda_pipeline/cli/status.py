@@ -4,8 +4,10 @@ import argparse
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 
+import humanize
+
 from ..report.text import terminal_safe
-from ..report.wording import counted, duration, some_of
+from ..report.wording import counted, some_of
 from ..stages.days import ONE_DAY, Days
 from ..stages.window import Window
 from ..store import Home
@@ -59,7 +61,7 @@ def _model(days: Days) -> str:
     if not publication:
         return "none yet"
     facts = read_facts(days.home)
-    age = duration(datetime.now(UTC) - datetime.fromisoformat(facts["fitted_at"]))
+    age = humanize.naturaldelta(datetime.now(UTC) - datetime.fromisoformat(facts["fitted_at"]))
     results = Window(days).results.folder.relative_to(days.home.path) if days.held() else None
     return (
         f"{facts['method']}, K = {facts['k']}, on {facts['first_day']} to {facts['last_day']}; "

@@ -5,6 +5,7 @@ import json
 from datetime import datetime, timedelta
 
 from duckdb import DuckDBPyConnection
+from humanize import naturaldelta
 from rich.console import Console
 
 from ..conditions.spans import REACH
@@ -17,7 +18,7 @@ from .rows import read_rows
 from .terminal import print_table, print_title, say
 from .terminal_incident import print_heading
 from .verdicts import read_verdicts
-from .wording import counted, duration, moment
+from .wording import counted, moment
 
 _MARGIN = timedelta(seconds=REACH)  # a fault may be logged this long after a person noticed it
 _MOST_TEMPLATES = 15
@@ -112,9 +113,9 @@ def _require_in_logs(connection: DuckDBPyConnection, at: datetime) -> None:
 
 def _beside(incident: OccurrenceDetail, at: datetime) -> str:
     if at < incident.start:
-        return f", which began {duration(incident.start - at)} later"
+        return f", which began {naturaldelta(incident.start - at)} later"
     if at > incident.end and not incident.is_open:
-        return f", which ended {duration(at - incident.end)} earlier"
+        return f", which ended {naturaldelta(at - incident.end)} earlier"
     return f" at {moment(at)} UTC"
 
 
@@ -159,7 +160,7 @@ def _print_seen(
     shown = verdicts[:_MOST_TEMPLATES]
     remedies = list(dict.fromkeys(each.remedy for each in verdicts if each.remedy))
     if verdicts:
-        title = f"What it logged within {duration(margin)} of that time"
+        title = f"What it logged within {naturaldelta(margin)} of that time"
         print_title(console, title, len(shown), len(verdicts))
         rows = [
             (f"{v.seen.messages:,}", f"{v.seen.usual:,.1f}", v.taken_for, v.seen.template)
@@ -167,7 +168,7 @@ def _print_seen(
         ]
         print_table(["Messages", "Usual", "Taken for", "Template"], rows, console)
     else:
-        say(console, f"It logged nothing within {duration(margin)} of that time.")
+        say(console, f"It logged nothing within {naturaldelta(margin)} of that time.")
         say(console, _quiet_around(connection, source, at))
     if f"{at:%Y-%m-%d}" < facts["first_day"]:
         remedies.append("That day lies before the model's window; window.days takes it in again.")

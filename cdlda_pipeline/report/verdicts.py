@@ -121,10 +121,9 @@ def _judge(seen: Seen, settings: Settings) -> Verdict:
             f"{seen.label}",
         )
     if seen.raised:
-        told = counted(seen.raised, "condition")
-        if settings.sensitivity < 1:
-            return Verdict(seen, f"{told}, too weak or this source's habit", _keener(settings))
-        return Verdict(seen, f"{told}, but this source's habit", _keener(settings))
+        # With the day's habit in view, this is the likeliest of the model's reasons.
+        why = "as is this source's habit" if seen.others else "too weak by itself"
+        return Verdict(seen, f"{counted(seen.raised, 'condition')}, {why}", _keener(settings))
     if has_risen:
         return Verdict(seen, "a rise, too small to stand out", _keener(settings))
     if is_usual or (is_steady and seen.others):

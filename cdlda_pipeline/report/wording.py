@@ -18,7 +18,7 @@ def place(source: str, part: str | None) -> str:
 
 
 def duration(length: timedelta) -> str:
-    """The two largest units of a length, such as `2 h 5 min`."""
+    """The two largest units of a length, such as `2 h 5 min`: for tables. Prose uses `humanize`."""
     seconds = int(length.total_seconds())
     parts: list[str] = []
     for unit, size in _UNITS:

@@ -24,6 +24,7 @@ TABLES = [
     *("messages", "rejects", "files", "templates", "change_points", "episodes", "model_scores"),
     *("events", "event_signatures", "event_occurrences", "occurrence_sources", "daily_sources"),
     *("incident_timeline", "event_summaries", "source_impact", "daily_volumes"),
+    *("family_summaries", "repeat_offenders"),
 ]
 
 

@@ -177,9 +177,7 @@ def test_filters(opened):
 
 def test_the_timeline_folds_routine_zooms_and_leads_to_an_incident(opened):
     with opened(make_warehouse()) as page:
-        expect(lanes(page)).to_have_text(
-            ["Link down", "Fan", "Messages per 5 minutes"]
-        )
+        expect(lanes(page)).to_have_text(["Link down", "Fan", "Messages per 5 minutes"])
         page.check("#routine")
         expect(lanes(page)).to_contain_text(["Backup", "Chatter"])
         area = page.locator("#timeline-chart .nsewdrag").first.bounding_box()

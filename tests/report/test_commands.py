@@ -42,7 +42,16 @@ def test_show_at_prints_every_line_with_its_place(cdlda, time):
     assert ".log:106: Mar 01 05:00:03 edge1 %BGP" in out.splitlines()[0]
 
 
-@pytest.mark.parametrize("words", [("show", 2), ("show", 2, "--at", "2024-03-01T08:20"), ("show", "--incident", 16), ("show", "--family", 22), ("explain", "--source", "core2[/x]\x1b[2J", "--at", "2024-03-01T09:30")])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("show", 2),
+        ("show", 2, "--at", "2024-03-01T08:20"),
+        ("show", "--incident", 16),
+        ("show", "--family", 22),
+        ("explain", "--source", "core2[/x]\x1b[2J", "--at", "2024-03-01T09:30"),
+    ],
+)
 def test_show_prints_no_control_code(cdlda, words):
     _, out, _ = cdlda(*words)
     assert "\x1b" not in out
@@ -120,8 +129,8 @@ def test_explain(cdlda, source, time, parts):
 @pytest.mark.parametrize(
     ("settings", "parts"),
     [
-        ("{}", ["but this source's habit", "trouble, but too little", "sensitivity=2"]),
-        ('{"sensitivity": 0.5}', ["too weak", "sensitivity=1"]),
+        ("{}", ["1 condition, as is this source's habit", "trouble, but too little", "sensitivity=2"]),
+        ('{"sensitivity": 0.5}', ["sensitivity=1"]),
         ('{"method": "paper"}', ["paper.eta"]),
         ('{"templates": {"mute_sources": ["edge*"]}}', ["muted", "templates.mute"]),
     ],

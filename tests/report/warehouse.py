@@ -71,6 +71,7 @@ def _tables(hostile):
     facts = {
         "method": "adaptive",
         "k": 3,
+        "first_day": "2024-03-01",
         "bucket_seconds": 60,
         "settings": json.dumps({"rounding": "1min", "input": {"year": 2024, "timezone": hostile}}),
         "unexplained": 2,
