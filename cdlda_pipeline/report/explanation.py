@@ -172,11 +172,11 @@ def _print_seen(
         say(console, _quiet_around(connection, source, at))
     if f"{at:%Y-%m-%d}" < facts["first_day"]:
         remedies.append("That day lies before the model's window; window.days takes it in again.")
-    if rejected := int(facts["rejected"]):
-        remedies.append(f"{counted(rejected, 'line')} could not be read: `cdlda export rejects`.")
     print_title(console, "What would change that")
     for remedy in remedies or ["No setting: there is nothing here that tells of a fault."]:
         say(console, remedy)
+    if rejected := int(facts["rejected"]):
+        say(console, f"{counted(rejected, 'line')} could not be read: `cdlda export rejects`.")
 
 
 def _quiet_around(connection: DuckDBPyConnection, source: str, at: datetime) -> str:

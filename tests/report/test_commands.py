@@ -129,7 +129,10 @@ def test_explain(cdlda, source, time, parts):
 @pytest.mark.parametrize(
     ("settings", "parts"),
     [
-        ("{}", ["1 condition, as is this source's habit", "trouble, but too little", "sensitivity=2"]),
+        (
+            "{}",
+            ["1 condition, as is this source's habit", "trouble, but too little", "sensitivity=2"],
+        ),
         ('{"sensitivity": 0.5}', ["sensitivity=1"]),
         ('{"method": "paper"}', ["paper.eta"]),
         ('{"templates": {"mute_sources": ["edge*"]}}', ["muted", "templates.mute"]),
