@@ -14,6 +14,9 @@ _SPARED_PEAKS = 4  # a type's largest counts may be faults; only what recurs mor
 _RELIABLE_CELLS = 10
 _CLUMP_BUCKETS = 16
 _SAMPLED_TYPES, _ENOUGH_TYPES = 1000, 30
+_SAMPLED_CELLS = 500_000
+_COMMON_CELLS = 200  # of a template, on any source; what is rarer may be a fault's
+_LEAST_COMPANY = 0.5  # other types beside it, beyond chance
 _BLOCK_SECONDS = 1800
 _BLOCKS_EACH_SIDE = 6
 _STEADYING_MESSAGES = 5.0  # added to each block, so that a sparse log has an even level
@@ -24,13 +27,15 @@ class Noise:
     """What a surprise has to exceed, with an entry per message type.
 
     `dispersion` is variance over mean. Among many types some are always surprising by chance, so
-    naming a source costs `source_cost` nats of evidence, and a type within it `type_cost`.
+    naming a source costs `source_cost` nats of evidence, and a type within it `type_cost`. The part
+    of that which is `company` is owed again each time that the type is logged.
     """
 
     dispersion: np.ndarray
     source: np.ndarray
     type_cost: np.ndarray
     source_cost: float
+    company: np.ndarray | None = None
 
     @property
     def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
@@ -57,8 +62,40 @@ def measure_noise(counts: Counts) -> Noise:
     usual = max(_median(whole, cells), in_blocks.result())
     source, names = pd.factorize(counts.types["source"])
     type_cost = np.log1p(np.bincount(source, minlength=1)[source] / 3)
+    company = _company_cost(counts, source)
     source_cost = float(np.log1p(len(names) / 2))
-    return Noise(np.maximum(trimmed, usual), source.astype(np.int64), type_cost, source_cost)
+    return Noise(
+        np.maximum(trimmed, usual),
+        source.astype(np.int64),
+        type_cost + company,
+        source_cost,
+        company,
+    )
+
+
+def _company_cost(counts: Counts, source: np.ndarray) -> np.ndarray:
+    """Six lines that always come together, as a login's do, are one surprise and not six.
+
+    So each of them costs its share of what it would surprise by alone.
+    """
+    step = counts.matrix.nnz // _SAMPLED_CELLS + 1
+    sample = (counts.matrix[::step] if step > 1 else counts.matrix).tocoo(copy=False)
+    template = pd.factorize(counts.types["template"])[0]
+    speaker, n_buckets = source[sample.col], max(sample.shape[0], 1)
+    moment = np.cumsum((np.diff(sample.row, prepend=-1) != 0) | (np.diff(speaker, prepend=-1) != 0))
+    by_chance = np.bincount(speaker) / n_buckets
+    beside = np.bincount(moment)[moment] - 1 - by_chance[speaker]
+    heard = np.bincount(template[sample.col], minlength=len(template))
+    company = np.bincount(template[sample.col], beside, len(template)) / np.maximum(heard, 1)
+    company = np.where((heard * step >= _COMMON_CELLS) & (company >= _LEAST_COMPANY), company, 0)[
+        template
+    ]
+    everywhere = np.bincount(sample.col, minlength=len(source)) * step
+    return (
+        company
+        / (company + 1)
+        * np.log(max(counts.n_buckets, 1) / np.clip(everywhere, 1, counts.n_buckets or 1))
+    )
 
 
 def _median(dispersions: np.ndarray, cells: np.ndarray) -> float:

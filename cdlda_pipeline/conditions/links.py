@@ -21,7 +21,16 @@ _PRESENT = 0.4  # share of an object's changes at which its far end changed too
 # Whole devices, whose alarms name no neighbour, have many links and need more proof.
 _LEAST_TOGETHER = 3.0  # votes
 _LIFT = 20.0  # times what chance would give
+_AROUND = 40  # devices, among which one fault at a time is the rule
 COLUMNS = ["source", "object", "peer", "peer_object", "reason"]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Each device's `neighbours`; and those `around` it, as many hops out as are not too many."""
+
+    neighbours: dict[str, set[str]]
+    around: dict[str, set[str]]
 
 
 @dataclass(frozen=True)
@@ -39,13 +48,21 @@ class Links:
         """The device at the far end of each object that has one."""
         return {(s, o): peer for s, o, peer in self.ends[COLUMNS[:3]].itertuples(index=False)}
 
-    def neighbours(self) -> dict[str, set[str]]:
-        """The devices to which each has a link."""
-        near = defaultdict(set)
+    def graph(self) -> Graph:
+        """The same, as sets of devices."""
+        neighbours = defaultdict(set)
         for one, other in zip(self.table["source"], self.table["peer"], strict=True):
-            near[one].add(other)
-            near[other].add(one)
-        return dict(near)
+            neighbours[one].add(other)
+            neighbours[other].add(one)
+        around = {}
+        for device, ring in neighbours.items():
+            seen = {device, *ring}
+            while (ring := {far for near in ring for far in neighbours[near]} - seen) and len(
+                seen | ring
+            ) <= _AROUND:
+                seen |= ring
+            around[device] = seen - {device}
+        return Graph(dict(neighbours), around)
 
 
 def learn_links(

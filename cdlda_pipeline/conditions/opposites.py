@@ -92,6 +92,7 @@ class _Cycles:
     count: int
     cleared: float
     raised: float
+    seconds: float  # that the raised state usually lasts
     brief: bool  # the raised state is the shorter one
 
 
@@ -156,7 +157,9 @@ class _Log:
             return False
         cycles = self.cycles([bad], good, kind)
         regular = min(cycles.cleared, cycles.raised) >= _ALTERNATE
-        return cycles.count >= least and regular and cycles.brief
+        # With no word to go by, what is over at once is a step of a handshake.
+        lasts = bool(raised) or cycles.seconds >= INSTANT
+        return cycles.count >= least and regular and cycles.brief and lasts
 
     def cycles(self, bads: list[str], good: str, kind: str) -> _Cycles:
         """How the lines of these templates follow each other on each object."""
@@ -170,12 +173,13 @@ class _Log:
         fresh = np.append(True, ~same | (clears[1:] != clears[:-1]) | (gaps > REACH))
         ends, returns = same & clears[1:] & ~clears[:-1], same & ~clears[1:] & clears[:-1]
         down, up = gaps[ends], gaps[returns]
-        count = len(down)
+        count, seconds = len(down), float(np.median(down)) if len(down) else 0.0
         return _Cycles(
             count,
             count / max((fresh & ~clears).sum(), 1),
             count / max((fresh & clears).sum(), 1),
-            count > 0 and np.median(down) <= (np.median(up) + REACH if len(up) else DAY),
+            seconds,
+            count > 0 and seconds <= (np.median(up) + REACH if len(up) else DAY),
         )
 
     def _worst(self, template: str) -> float:

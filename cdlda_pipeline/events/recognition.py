@@ -98,4 +98,9 @@ def _stored_background(counts: Counts, background: pd.DataFrame) -> Background:
     level = slow_level(volume, np.ones(counts.n_buckets), counts.bucket_seconds)
     scale = max(volume.mean() / max(rates[steady].sum(), 1e-9), 1.0)
     dispersion = stored["dispersion"].fillna(background["dispersion"].min()).fillna(1.0).to_numpy()
-    return Background(rates * scale, level, replace(noise, dispersion=dispersion))
+    own = np.zeros(len(stored)) if noise.company is None else noise.company
+    company = np.fmax(own, np.asarray(stored.get("company", 0.0)))
+    noise = replace(
+        noise, dispersion=dispersion, type_cost=noise.type_cost - own + company, company=company
+    )
+    return Background(rates * scale, level, noise)

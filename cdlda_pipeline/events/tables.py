@@ -94,6 +94,7 @@ def _background_table(counts: Counts, background: Background) -> pd.DataFrame:
     return counts.types[["source", "template"]].assign(
         rate_per_minute=background.rates * 60 / counts.bucket_seconds,
         dispersion=background.noise.dispersion,
+        company=background.noise.company,
     )
 
 

@@ -39,9 +39,10 @@ def track(
 
     `least` is one number, or one for each signature.
     """
-    cells = _Cells(counts, background, signatures)
+    cells, company = _Cells(counts, background, signatures), background.noise.company
+    company = np.zeros(len(background.rates)) if company is None else company
     events = [
-        _Track(cells, signature, float(nats))
+        _Track(cells, signature, float(nats + company[signature.types].sum()))
         for signature, nats in zip(signatures, np.broadcast_to(least, len(signatures)), strict=True)
     ]
     on_all_cores(_Track.turn_on, events)  # each as if it were alone

@@ -27,6 +27,8 @@ from incident_timeline
 join (select occurrence_id, {_NEW_COLUMNS} from event_occurrences) using (occurrence_id)
 order by start, occurrence_id;
 
+alter table state.background add column company double default 0;
+
 create table state.families as
 select event_id as family_id, label, role, if(role = 'incident', occurrences, 0) as incidents,
     first_seen, last_seen, null::varchar as note

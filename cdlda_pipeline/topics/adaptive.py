@@ -18,7 +18,11 @@ from .slices import Sample, sample, slice_corpus
 logger = logging.getLogger(__name__)
 
 # Every K at first, then steps of a sixth, which keeps the number of fits small.
-_DEFAULT_KS = (*range(24), *np.geomspace(24, 200, 14).round().astype(int).tolist())
+_EVERY_K = 24
+_DEFAULT_KS = (*range(_EVERY_K), *np.geomspace(_EVERY_K, 200, 14).round().astype(int).tolist())
+# Events times loud episodes times types: some seconds of growth. A log with more has thousands of
+# small faults, which the local episodes and the search for bursts find far sooner.
+_MOST_WORK = 1e8
 _POLISH_ITERATIONS = 10
 
 
@@ -26,7 +30,10 @@ def plan_adaptive(counts: Counts, corpus: Corpus, settings: Settings) -> Plan:
     """Grow a model on all the data and one on each fold's training part; keep them at each K."""
     n_folds = settings.model.fold_count(settings.method)
     starts = slice_corpus(counts, corpus, *estimate_background(counts, corpus), n_folds)
-    asked = settings.model.ks or _DEFAULT_KS
+    size = len(starts["episodes"]) * len(starts["types"])
+    asked = settings.model.ks or tuple(
+        k for k in _DEFAULT_KS if k <= _EVERY_K or k * size <= _MOST_WORK
+    )
     least = 0.0 if settings.model.ks else least_evidence(counts.n_buckets)
     follows = np.diff(starts["episodes"], prepend=-2) == 1
     whole = _grow(sample(starts, _training(n_folds, n_folds)), follows, asked, least)

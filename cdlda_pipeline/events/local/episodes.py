@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...conditions.learned import Learned
-from ...conditions.links import Links
+from ...conditions.links import Graph, Links
 from ...conditions.objects import SPEAKS_OF_LINK
 from ...conditions.pairing import Conditions
-from ...conditions.spans import REACH
+from ...conditions.spans import INSTANT, MOMENT, REACH
+from ...conditions.states import read_state
 from .bursts import find_bursts, is_troubled
 from .members import NONE, assign_lines, is_near
 from .outages import Outage, Trouble, find_outages, flap_seconds, in_order
@@ -60,20 +61,23 @@ def find_episodes(
     )
     habit, troubles = usual.is_habit(), list(_of_conditions(table, lines, links))
     gap = float(learned.scales["flap_seconds"].iloc[0]) if learned else flap_seconds(troubles)
-    neighbours = links.neighbours()
+    graph, peers = links.graph(), links.peers()
     outages = _news(
         troubles,
         habit[table["raised"]],
         usual.is_commonplace(lines)[table["raised"]],
-        neighbours,
+        graph,
         gap,
     )
     of_conditions, owners = _owners(outages, len(table)), np.full(len(lines), NONE)
-    for edge in (table["raised"], table["cleared"]):
+    late = table.index.isin(
+        [each.number for outage in outages for each in outage.troubles if each.late]
+    )
+    for edge in (table["raised"], table["cleared"].mask(late, NONE)):
         owners[edge[edge >= 0]] = of_conditions[edge >= 0]
-    near = is_near(lines, outages, neighbours) | (owners != NONE)
+    near = is_near(lines, outages, graph.around) | (owners != NONE)
     chatter, echo = usual.company(near)
-    owners = assign_lines(lines, owners, outages, links, chatter, echo)
+    owners = assign_lines(lines, owners, outages, peers, graph.around, chatter, echo)
     paired = table["paired"].tolist()
     rows = [
         (min(each.end for each in outage.troubles), _is_sure(outage, paired)) for outage in outages
@@ -82,11 +86,11 @@ def find_episodes(
     free = (owners == NONE) & (lines["edge"] == 0) & ~habit & is_troubled(lines, echo)
     bursts = lines.join(find_bursts(lines[free], lines, usual), how="inner")
     if len(bursts):
-        found = join_storms(find_outages(list(_of_bursts(bursts)), neighbours, gap))
+        found = join_storms(find_outages(list(_of_bursts(bursts)), graph, gap))
         more = np.where(owners == NONE, NONE, len(found))  # taken already
         more[bursts.index] = _owners(found, bursts["burst"].max() + 1)[bursts["burst"]]
         chatter, _ = usual.company(is_near(lines, found, {}) | (more != NONE))
-        more = assign_lines(lines, more, found, links, chatter, np.zeros(len(lines), bool))
+        more = assign_lines(lines, more, found, peers, {}, chatter, np.zeros(len(lines), bool))
         owners = np.where((owners == NONE) & (more != NONE), more + len(outages), owners)
         travelling = set(bursts.loc[bursts["travelling"], "burst"])
         rows += [(math.inf, any(each.number in travelling for each in o.troubles)) for o in found]
@@ -102,7 +106,7 @@ def find_episodes(
             outage.start,
             recovery,
             outage.last_heard,
-            math.isinf(outage.end),
+            any(math.isinf(each.end) for each in outage.troubles),
             sure,
         )
         for n, (outage, (recovery, sure)) in enumerate(zip(outages, rows, strict=True))
@@ -129,7 +133,7 @@ def _news(
     troubles: list[Trouble],
     habit: np.ndarray,
     commonplace: np.ndarray,
-    neighbours: dict[str, set[str]],
+    graph: Graph,
     gap: float,
 ) -> list[Outage]:
     """The outages, but for what happens all the time. That is kept apart, so it stretches none.
@@ -143,9 +147,9 @@ def _news(
         for t in troubles
         if (habit[t.number] or commonplace[t.number]) and (t.source, t.template) not in agreed
     }
-    keen = find_outages([each for each in troubles if each not in dull], neighbours, gap)
+    keen = find_outages([each for each in troubles if each not in dull], graph, gap)
     others = find_outages(
-        [replace(each, peer="", loose=False, remote=False) for each in dull], neighbours, gap
+        [replace(each, peer="", loose=False, remote=False) for each in dull], graph, gap
     )
     in_company = {
         outage
@@ -164,9 +168,13 @@ def _agreed(troubles: list[Trouble]) -> set[tuple[str, str]]:
         starts[each.source, each.peer].append(each.start)
     for each in linked:
         theirs = starts.get((each.peer, each.source), [])
-        near = bisect(theirs, each.start + REACH) > bisect(theirs, each.start - REACH)
+        near = _has_any(theirs, each.start - REACH, each.start + REACH)
         votes[each.source, each.template].append(near)
     return {kind for kind, near in votes.items() if sum(near) >= _AGREED_SHARE * len(near)}
+
+
+def _has_any(times: list[float], start: float, end: float) -> bool:
+    return bisect(times, end) > bisect(times, start)
 
 
 def _is_sure(outage: Outage, paired: list[bool]) -> bool:
@@ -186,6 +194,10 @@ def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, links: Links) -> It
     peers, shared = links.peers(), set(links.ends.loc[links.ends["shared"], "object"])
     raised = lines.iloc[table["raised"]].reset_index(drop=True)
     rows = table.assign(end=table["end"].fillna(math.inf), port=raised["port"], peer=raised["peer"])
+    telling = lines[
+        lines["template"].isin({t for t in set(lines["template"]) if read_state(t).cause})
+    ]
+    causes = telling.groupby("source")["seconds"].agg(list).to_dict() if shared else {}
     for row in rows.itertuples():
         source, name = row.source, row.object
         peer = (
@@ -195,6 +207,10 @@ def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, links: Links) -> It
             not row.kind and SPEAKS_OF_LINK.search(row.template)
         )
         remote = bool(peer) and name in shared and not row.port
+        caused = remote and any(
+            _has_any(causes.get(end, []), row.start - MOMENT, row.start + INSTANT)
+            for end in (source, peer)
+        )
         yield Trouble(
             row.Index,
             source,
@@ -205,6 +221,7 @@ def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, links: Links) -> It
             peer,
             bool(of_link and not peer),
             remote,
+            caused,
         )
 
 

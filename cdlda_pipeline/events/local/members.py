@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ...conditions.links import Links
+from ...conditions.links import Key
 from ...conditions.objects import KINDS
 from ...conditions.spans import INSTANT, MOMENT, REACH
 from ...conditions.states import read_state
@@ -56,17 +56,18 @@ def assign_lines(
     lines: pd.DataFrame,
     owners: np.ndarray,
     outages: Sequence[Outage],
-    links: Links,
+    peers: Mapping[Key, str],
+    around: Mapping[str, set[str]],
     chatter: np.ndarray,
     echo: np.ndarray,
 ) -> np.ndarray:
     """The place in `outages` of each line's outage. `owners` has it for the troubles' own lines.
 
     A line goes by its object, or else with the lines around it by their time. `chatter` joins only
-    as a cause, and an `echo` may also come from a neighbour of those involved.
+    as a cause, and an `echo` may also come from a device `around` those involved.
     """
     objects, edges, devices = _index(outages)
-    peers, neighbours, owners = links.peers(), links.neighbours(), owners.copy()
+    owners = owners.copy()
     seconds, sources = lines["seconds"].tolist(), lines["source"].tolist()
     template, names = pd.factorize(lines["template"])
     causes = np.array([bool(read_state(name).cause) for name in names], bool)[template]
@@ -96,7 +97,7 @@ def assign_lines(
             if owner == NONE and not usual:
                 owner = devices.nearest([(source, bool(caused))], *span, 0, MOMENT)
             if owner == NONE and not caused and echo[run].any():
-                owner = edges.nearest(neighbours.get(source, ()), *span, INSTANT, MOMENT)
+                owner = edges.nearest(around.get(source, ()), *span, INSTANT, _AFTERMATH_SECONDS)
             owners[run] = owner
     return owners
 
@@ -107,14 +108,14 @@ def _index(outages: Sequence[Outage]) -> tuple[_Spans, _Spans, _Spans]:
     for number, outage in enumerate(outages):
         heard: dict[str, set[float]] = defaultdict(set)
         for each in outage.troubles:
-            end = each.start + REACH if math.isinf(each.end) else each.end
+            end = each.start + REACH if math.isinf(each.end) else each.last_heard
             objects.add((each.source, each.object), each.start, end, number)
             for one, other in (
                 ((each.source, each.peer), (each.peer, each.source)) if each.peer else ()
             ):
                 objects.add((one, "", other), each.start, end, number)
             for device in filter(None, (each.source, each.peer)):
-                heard[device] |= {each.start, each.end} - {math.inf}
+                heard[device] |= {each.start, each.last_heard}
         for device, times in heard.items():
             for second in {round(each) for each in times}:
                 edges.add(device, second, second, number)
@@ -128,16 +129,16 @@ def _index(outages: Sequence[Outage]) -> tuple[_Spans, _Spans, _Spans]:
 
 
 def is_near(
-    lines: pd.DataFrame, outages: Sequence[Outage], neighbours: Mapping[str, set[str]]
+    lines: pd.DataFrame, outages: Sequence[Outage], around: Mapping[str, set[str]]
 ) -> np.ndarray:
-    """Whether each line is close to a raise or a clear on its source, or at a neighbour's."""
+    """Whether each line is close to a raise or a clear on its source, or at one `around` it."""
     times = defaultdict(set)
     for each in (each for outage in outages for each in outage.troubles):
         for device in filter(None, (each.source, each.peer)):
             times[device] |= {each.start, each.end}
     near, seconds = np.zeros(len(lines), bool), lines["seconds"].to_numpy()
     for source, rows in lines.groupby("source").indices.items():
-        theirs = set().union(*(times.get(other, ()) for other in neighbours.get(source, ())))
+        theirs = set().union(*(times.get(other, ()) for other in around.get(source, ())))
         for edges, before, after in (
             (times.get(source, ()), MOMENT, _AFTERMATH_SECONDS),
             (theirs, 0, INSTANT),

@@ -3,17 +3,19 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 
 import numpy as np
 
+from ...conditions.links import Graph
 from ...conditions.spans import INSTANT, MOMENT, REACH
 from ...conditions.states import read_state
 
 # A device that is alive reports all the links that one cause broke within this time.
 _AT_ONCE_SECONDS = 10.0
-_SETTLED_SECONDS = 3 * REACH  # by when all that follows from a failure has followed
+_HOLD_SECONDS = 180.0  # after which a session notices that its way is gone
+_SETTLED_SECONDS = 2 * REACH  # by when an outage has broken all that it will, though it lasts
 _WORSENS_SECONDS = 3600.0
 # An object that fails again within this share of its usual time between faults is flapping.
 _FLAP_SHARE = 0.05
@@ -26,6 +28,8 @@ class Trouble:
 
     `peer` is the device at the far end. A trouble is `loose` if it has a far end that is unknown.
     It is `remote` if it is a session that may cross other devices, and so fail with them.
+    Then it is `caused` if one of its ends logged a cause of its own, and `late` if it came back
+    long after that which broke it was mended, or never.
     """
 
     number: int
@@ -37,6 +41,13 @@ class Trouble:
     peer: str = ""
     loose: bool = False
     remote: bool = False
+    caused: bool = False
+    late: bool = False
+
+    @property
+    def last_heard(self) -> float:
+        """Its clear, or else its raise."""
+        return self.start if self.late or math.isinf(self.end) else self.end
 
     @property
     def place(self) -> tuple[str, ...]:
@@ -53,46 +64,41 @@ class Outage:
     troubles: list[Trouble]
     centre: str = ""
     storm: bool = False
-    start: float = field(init=False)
-    end: float = field(init=False)
+    start: float = math.inf
+    end: float = -math.inf
+    last_heard: float = -math.inf  # its latest raise or clear
+    sources: set[str] = field(default_factory=set)  # that report it
+    devices: set[str] = field(default_factory=set)  # those, and the ones that they report on
 
     def __post_init__(self) -> None:
-        self.start = min(each.start for each in self.troubles)
-        self.end = max(each.end for each in self.troubles)
-
-    @property
-    def sources(self) -> set[str]:
-        """The devices that report it."""
-        return {each.source for each in self.troubles}
-
-    @property
-    def devices(self) -> set[str]:
-        """Those, and the ones that they report on."""
-        return self.sources | {each.peer for each in self.troubles if each.peer}
-
-    @property
-    def last_heard(self) -> float:
-        """The latest raise or clear."""
-        return max(each.start if math.isinf(each.end) else each.end for each in self.troubles)
+        self._note(self.troubles)
 
     def take(self, other: "Outage") -> None:
         """Make the other's troubles its own."""
         self.troubles += other.troubles
-        self.start, self.end = min(self.start, other.start), max(self.end, other.end)
         self.centre, self.storm = self.centre or other.centre, self.storm or other.storm
+        self._note(other.troubles)
+
+    def _note(self, troubles: list[Trouble]) -> None:
+        for each in troubles:
+            self.start, self.last_heard = (
+                min(self.start, each.start),
+                max(self.last_heard, each.last_heard),
+            )
+            self.end = max(self.end, each.start if each.late else each.end)
+            self.sources.add(each.source)
+            self.devices |= {each.source, each.peer or each.source}
 
 
-def find_outages(
-    troubles: Sequence[Trouble], neighbours: Mapping[str, set[str]], gap: float
-) -> list[Outage]:
+def find_outages(troubles: Sequence[Trouble], graph: Graph, gap: float) -> list[Outage]:
     """In order of time. What fails again within `gap` seconds is flapping."""
     ordered = sorted(troubles, key=lambda each: (each.start, each.number))
     links = _broken_links(each for each in ordered if each.peer)
     remote = {link for link in links if all(each.remote for each in link.troubles)}
     direct = _around_devices([link for link in links if link not in remote])
-    outages = _with_sessions(direct, [link for link in links if link in remote])
+    outages = _with_sessions(direct, [link for link in links if link in remote], graph.around)
     outages = _with_the_rest(outages, [each for each in ordered if not each.peer])
-    return _without_flaps(_at_one_instant(in_order(outages), neighbours), gap)
+    return _without_flaps(_at_one_instant(in_order(outages), graph.neighbours), gap)
 
 
 def flap_seconds(troubles: Sequence[Trouble]) -> float:
@@ -168,45 +174,44 @@ def _waves(device: str, links: list[Outage]) -> Iterator[list[Outage]]:
         yield wave
 
 
-def _with_sessions(direct: list[Outage], sessions: list[Outage]) -> list[Outage]:
+def _with_sessions(
+    direct: list[Outage], sessions: list[Outage], around: Mapping[str, set[str]]
+) -> list[Outage]:
     """A session over several hops times out after a link or a device on its way has failed."""
     touching = defaultdict(list)
     for outage in direct:
         for device in outage.devices:
-            touching[device].append(outage)
-    own_devices = {outage: outage.devices for outage in direct}
+            touching[device].append((outage.start, outage.last_heard, outage))
 
-    def causes(effect: Outage) -> list[Outage]:
-        """Those that touch it and are still on, or have only just ended; the latest first."""
+    def causes(effect: Outage, devices: set[str]) -> list[Outage]:
+        """Those on these devices that failed or recovered a timer before it; the latest first."""
         near = {
-            each
-            for device in effect.devices
-            for each in touching[device]
-            if each.start - MOMENT
-            <= effect.start
-            <= min(each.end, each.start + _SETTLED_SECONDS) + 2 * MOMENT
+            outage
+            for device in devices
+            for start, last, outage in touching.get(device, ())
+            if start - MOMENT <= effect.start <= min(last, start + _SETTLED_SECONDS) + _HOLD_SECONDS
         }
         return in_order(near)[::-1]
 
-    others, alone = [], []
+    effects, others, alone = [], [], []
     for link in sessions:
         failed = (
-            each for each in causes(link) if each.centre in link.devices and link.start < each.end
+            o for o in causes(link, link.devices) if o.centre in link.devices and link.start < o.end
         )
         if host := next(failed, None):
-            host.take(link)
+            effects.append((host, link))
         else:
             others.append(link)
     for outage in in_order(_around_devices(others)):
-        for host in causes(outage):
-            # It comes later than its cause, by a timer, and a device has one cause at a time.
-            is_later = outage.start > host.start + INSTANT and not (outage.centre and host.centre)
-            if is_later and all(own_devices[host] & set(each.place) for each in outage.troubles):
-                outage.centre = ""
-                host.take(outage)
-                break
+        nearby = outage.devices.union(*(around.get(device, ()) for device in outage.devices))
+        hosts = [o for o in causes(outage, nearby) if outage.start > o.start + INSTANT]
+        if hosts and not any(each.caused for each in outage.troubles):
+            effects.append((hosts[0], outage))
         else:
             alone.append(outage)
+    over = {host: host.end + REACH for host, _ in effects}
+    for host, effect in effects:
+        host.take(Outage([replace(each, late=each.end > over[host]) for each in effect.troubles]))
     return direct + alone
 
 
@@ -278,7 +283,10 @@ def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
     for outage in outages:
         places = {each.place for each in outage.troubles}
         again = Counter(
-            latest[p][0] for p in places if p in latest and outage.start <= latest[p][1] + gap
+            latest[place][0]
+            for place in places
+            if place in latest
+            and outage.start - latest[place][1] <= _patience(latest[place][0], outage, gap)
         )
         host = next((other for other, count in again.items() if 2 * count > len(places)), None)
         if host is None:
@@ -297,11 +305,16 @@ def _without_flaps(outages: list[Outage], gap: float) -> list[Outage]:
         if outage.centre:
             centres[outage.centre] = host or outage
         for each in outage.troubles:
-            heard = each.start if math.isinf(each.end) else each.end
+            heard = each.last_heard
             before = latest.get(each.place, (None, 0.0))
             until = max(heard, before[1]) if before[0] is (host or outage) else heard
             latest[each.place] = host or outage, until
     return kept
+
+
+def _patience(earlier: Outage, outage: Outage, gap: float) -> float:
+    """A device that has come back may stumble; a link of it minutes later is a new fault."""
+    return min(gap, 2 * MOMENT) if earlier.centre and not outage.centre else gap
 
 
 def _worsens(earlier: Outage, outage: Outage) -> bool:
@@ -317,5 +330,5 @@ def _worsens(earlier: Outage, outage: Outage) -> bool:
 def _is_down(outage: Outage, second: float) -> bool:
     """Whether most links of its centre are still down. One that never returns proves nothing."""
     links = {each.place for each in outage.troubles if each.peer}
-    down = {each.place for each in outage.troubles if each.peer and second < each.end < math.inf}
+    down = {each.place for each in outage.troubles if each.peer and second < each.last_heard}
     return 2 * len(down) > len(links)

@@ -78,7 +78,9 @@ def summary(story: Story) -> str:
         course = f" {flaps} times in {lasting(seconds)}"
     else:
         course = f" for {lasting(seconds)}" if seconds >= 1 and outage.end < math.inf else ""
-    return _what(story) + course + ", not yet cleared" * math.isinf(outage.end) + _sessions(outage)
+    late = len({each.place for each in outage.troubles if each.late})
+    course += ", not yet cleared" * math.isinf(outage.end)
+    return _what(story) + course + _sessions(outage) + f"; {late} stayed down after it" * bool(late)
 
 
 def _what(story: Story) -> str:
