@@ -14,8 +14,9 @@ from .spans import INSTANT, MOMENT, REACH
 
 Key = tuple[str, str]  # a source and one of its objects
 _CROWD = 200  # changes at one instant, among which timing shows nothing
-# A change counts 1 for the one device that changed with it, and a part for each of several.
-_LEAST_VOTES = 1.2  # so a failure and its recovery are enough, if one of them is unshared
+# A change is a vote for the one device that changed with it, and a part of one for each of several.
+# Both ends come back by one handshake, which is proof; they fail by their own timers.
+_VOTES, _LEAST_VOTES = {-1: 0.6, 1: 1.0}, 1.0
 _LEAD = 1.5  # times the votes of the next device
 _PRESENT = 0.4  # share of an object's changes at which its far end changed too
 # Whole devices, whose alarms name no neighbour, have many links and need more proof.
@@ -175,7 +176,7 @@ class _Ends:
         """The far end is the device that changes with an object, and that could be its far end."""
         votes: dict[object, Counter[str]] = defaultdict(Counter)
         present: dict[object, Counter[str]] = defaultdict(Counter)
-        for key, others in self._meetings(INSTANT, ("port", "address", "name")):
+        for key, edge, others in self._meetings(INSTANT, ("port", "address", "name")):
             source, name = key
             kind = self.kinds[key]
             devices = {
@@ -188,7 +189,7 @@ class _Ends:
             }
             voter = name if kind == "address" and not name.startswith("fe80") else key
             present[voter].update(["", *devices])
-            votes[voter].update(dict.fromkeys(devices, 1 / max(len(devices), 1)))
+            votes[voter].update(dict.fromkeys(devices, _VOTES[edge] / max(len(devices), 1)))
         for key, kind in self.kinds.items():
             voter = key[1] if kind == "address" and key[1] in present else key
             peer = _winner(votes[voter], _LEAST_VOTES)
@@ -200,7 +201,7 @@ class _Ends:
         votes: dict[Key, Counter[str]] = defaultdict(Counter)
         changes: Counter[Key] = Counter()
         reasons = {}
-        for key, others in self._meetings(MOMENT / 3, kinds):
+        for key, _, others in self._meetings(MOMENT / 3, kinds):
             links = dict(self.known[o] for o in others if o[0] == key[0] and o in self.known)
             votes[key].update(dict.fromkeys(links, 1 / max(len(links), 1)))
             changes[key] += 1
@@ -209,13 +210,19 @@ class _Ends:
             if peer := _winner(counted, max(1, _PRESENT * changes[key] / 2)):
                 self.known[key] = peer, reasons[key, peer]
 
-    def _meetings(self, within: float, kinds: Sequence[str]) -> Iterator[tuple[Key, list[Key]]]:
+    def _meetings(
+        self, within: float, kinds: Sequence[str]
+    ) -> Iterator[tuple[Key, int, list[Key]]]:
         """Each change of an object with no known far end, and the like changes around it."""
         firsts = self._seconds.searchsorted(self._seconds - within).tolist()
         ends = self._seconds.searchsorted(self._seconds + within, "right").tolist()
         for (_, edge, key), first, end in zip(self._changes, firsts, ends, strict=True):
             if key not in self.known and self.kinds[key] in kinds and end - first <= _CROWD:
-                yield key, [other for _, way, other in self._changes[first:end] if way == edge]
+                yield (
+                    key,
+                    edge,
+                    [other for _, way, other in self._changes[first:end] if way == edge],
+                )
 
 
 def _apart(times: list[float], others: list[float]) -> float:
@@ -247,8 +254,7 @@ def _fail_together(edges: pd.DataFrame) -> Iterator[tuple[str, str]]:
     totals = Counter(sources)
     for (one, other), together in sorted(votes.items()):
         chance = totals[one] * totals[other] * 2 * INSTANT / max(seconds[-1] - seconds[0], 1)
-        usual = together >= _PRESENT * min(totals[one], totals[other])
-        if together >= max(_LEAST_TOGETHER, _LIFT * chance) and usual:
+        if together >= max(_LEAST_TOGETHER, _LIFT * chance):
             yield one, other
 
 

@@ -150,15 +150,19 @@ class _Log:
             worded = bool(ended and (likeness or (kind and raised == "bad")))
             plausible, least = worded or likeness == _TWINS, 1
         else:
-            graver = self._worst(bad) <= WARNING and self._worst(bad) < self._worst(good)
-            plausible = bool(likeness == _TWINS or (likeness and kind) or kind == "port")
+            graver = self._worst(bad) <= WARNING < self._worst(good)
+            plausible = bool(
+                likeness == _TWINS or kind == "port" or (likeness and kind == "address")
+            )
             plausible, least = plausible and (graver or self._is_echoed(bad, kind)), _LEAST_CYCLES
         if not plausible:
             return False
         cycles = self.cycles([bad], good, kind)
         regular = min(cycles.cleared, cycles.raised) >= _ALTERNATE
-        # With no word to go by, what is over at once is a step of a handshake.
-        lasts = bool(raised) or cycles.seconds >= INSTANT
+        # With no word to go by, what is over at once is a step of a handshake, and what is said
+        # many times over is no change of state.
+        once = cycles.count >= _ALTERNATE * len(self._rows[bad])
+        lasts = bool(raised) or (cycles.seconds >= INSTANT and once)
         return cycles.count >= least and regular and cycles.brief and lasts
 
     def cycles(self, bads: list[str], good: str, kind: str) -> _Cycles:

@@ -12,7 +12,8 @@ _GOOD_TARGET = re.compile(f"{lists.GOOD}|{lists.GOOD_IN_PROTOCOLS}")
 _BAD_TARGET = re.compile(f"{lists.BAD}|{lists.BAD_IN_PROTOCOLS}|{lists.TROUBLE}")
 _ANY_STATE = f"(?:{_GOOD_TARGET.pattern}|{_BAD_TARGET.pattern}|{lists.PASSING})"
 # Who speaks, which unrelated lines have in common: a program, or a level and a logger.
-_PROGRAM = re.compile(r"^[\w./-]+(?:\[<\*>\]|\(<\*>\))?: |^(?:\S+ )?[A-Z]{4,8} [a-z]\w+\.[\w.]+")
+_LOGGER = re.compile(r"^(?:\S+ )?(?P<level>[A-Z]{4,8}) [a-z]\w+\.[\w.]+")
+_PROGRAM = re.compile(rf"^[\w./-]+(?:\[<\*>\]|\(<\*>\))?: |{_LOGGER.pattern}")
 
 # These patterns read a text's words, in lower case and with one blank between them.
 _RESPELLED = (
@@ -30,7 +31,7 @@ _CHANGES = (
     rf"\b(?:from )?(?P<old>{_ANY_STATE}) (?:to|->|=>) (?:state )?(?P<new>{_ANY_STATE})\b",
     rf"\b(?:old|prev\w*|last) state (?P<old>\w+) .*?"
     rf"\b(?:new|curr?\w*) state (?P<new>{_ANY_STATE})\b",
-    rf"\bto (?P<new>{_ANY_STATE}) from (?P<old>{_ANY_STATE})\b",
+    rf"\b(?:in)?to (?:state )?(?P<new>\w+) from (?:state )?(?P<old>{_ANY_STATE})\b",
     rf"\b(?:state to|state|changed to|status to) (?P<old>)(?P<new>{lists.GOOD_IN_PROTOCOLS})\b",
     rf"\b(?:state to|changed to|status to) (?P<old>)(?P<new>{lists.BAD_IN_PROTOCOLS})\b",
 )
@@ -81,13 +82,17 @@ CAUSES = tuple(_CAUSES)
 @lru_cache(maxsize=1 << 16)
 def read_state(template: str) -> Reading:
     """Read English words. Other languages get their states from how templates alternate."""
-    text = " ".join(_WORD.findall(template)).lower()
+    logged = _LOGGER.match(template)
+    text = " ".join(_WORD.findall(template, logged.end() if logged else 0)).lower()
     for spelling, meaning in _RESPELLED:
         text = re.sub(spelling, meaning, text)
     # What a neighbour announces is no cause on this device.
     own = "" if _RECEIVED.search(text) else text
     cause = next((name for name, it in _CAUSES.items() if re.search(rf"\b(?:{it})\b", own)), "")
-    return Reading(_state(text), cause, _topic(_PROGRAM.sub("", template)) or _topic(template))
+    state = _state(text)
+    if state == "good" and logged and logged["level"] not in ("INFO", "DEBUG", "NOTICE"):
+        state = ""  # such as a function's name in a stack trace
+    return Reading(state, cause, _topic(_PROGRAM.sub("", template)) or _topic(template))
 
 
 def _topic(template: str) -> frozenset[str]:

@@ -24,6 +24,7 @@ from .usual import Usual
 
 _STRONG_NATS = 20.0  # about what one failure and its recovery on one source give
 _AGREED_SHARE = 0.2  # low, since a dead neighbour reports nothing
+_MOSTLY_REMOTE = 0.6
 _COMPANY = 3  # different sources or templates
 _COLUMNS = dict.fromkeys((each.name for each in fields(Root)), "str")
 _COLUMNS |= dict.fromkeys(("onset", "recovery", "end"), "float64") | {
@@ -62,13 +63,11 @@ def find_episodes(
     habit, troubles = usual.is_habit(), list(_of_conditions(table, lines, links))
     gap = float(learned.scales["flap_seconds"].iloc[0]) if learned else flap_seconds(troubles)
     graph, peers = links.graph(), links.peers()
-    outages = _news(
-        troubles,
-        habit[table["raised"]],
-        usual.is_commonplace(lines)[table["raised"]],
-        graph,
-        gap,
+    raised = table["raised"]
+    commonplace = usual.is_commonplace(
+        lines.iloc[raised], (table["end"] - table["start"] < MOMENT).to_numpy()
     )
+    outages = _news(troubles, habit[raised] | commonplace, usual.is_familiar()[raised], graph, gap)
     of_conditions, owners = _owners(outages, len(table)), np.full(len(lines), NONE)
     late = table.index.isin(
         [each.number for outage in outages for each in outage.troubles if each.late]
@@ -131,32 +130,29 @@ def _owners(outages: list[Outage], troubles: int) -> np.ndarray:
 
 def _news(
     troubles: list[Trouble],
-    habit: np.ndarray,
-    commonplace: np.ndarray,
+    usual: np.ndarray,
+    familiar: np.ndarray,
     graph: Graph,
     gap: float,
 ) -> list[Outage]:
     """The outages, but for what happens all the time. That is kept apart, so it stretches none.
 
-    A habit is news only in a storm, or if the far end of its link usually agrees. What is
-    commonplace in the network is also news in company.
+    A `usual` trouble is news only in a storm, if the far end of its link tends to agree, or in the
+    company of others that are not `familiar` on their sources.
     """
     agreed = _agreed(troubles)
-    dull = {
-        t
-        for t in troubles
-        if (habit[t.number] or commonplace[t.number]) and (t.source, t.template) not in agreed
-    }
+    dull = {t for t in troubles if usual[t.number] and (t.source, t.template) not in agreed}
     keen = find_outages([each for each in troubles if each not in dull], graph, gap)
-    others = find_outages(
-        [replace(each, peer="", loose=False, remote=False) for each in dull], graph, gap
+    alone = [replace(each, peer="", loose=False, remote=False) for each in dull]
+    rare, others = (
+        find_outages([t for t in alone if familiar[t.number] == known], graph, gap)
+        for known in (False, True)
     )
-    in_company = {
-        outage
-        for outage in others
-        if len({(t.source, t.template) for t in outage.troubles if not habit[t.number]}) >= _COMPANY
+    others += rare
+    wanted = {
+        *keen,
+        *(o for o in rare if len({(t.source, t.template) for t in o.troubles}) >= _COMPANY),
     }
-    wanted = {*keen, *in_company}
     return [each for each in join_storms(in_order(keen + others)) if each.storm or each in wanted]
 
 
@@ -198,6 +194,9 @@ def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, links: Links) -> It
         lines["template"].isin({t for t in set(lines["template"]) if read_state(t).cause})
     ]
     causes = telling.groupby("source")["seconds"].agg(list).to_dict() if shared else {}
+    # Where few lines tell, a session is taken to be of the same reach as most of its kind.
+    afar = table["object"].isin(shared) & (raised["port"] == "")
+    rows["afar"] = afar | (afar.groupby(table["template"]).transform("mean") > _MOSTLY_REMOTE)
     for row in rows.itertuples():
         source, name = row.source, row.object
         peer = (
@@ -206,7 +205,7 @@ def _of_conditions(table: pd.DataFrame, lines: pd.DataFrame, links: Links) -> It
         of_link = row.kind in ("port", "address") or (
             not row.kind and SPEAKS_OF_LINK.search(row.template)
         )
-        remote = bool(peer) and name in shared and not row.port
+        remote = bool(peer) and row.afar
         caused = remote and any(
             _has_any(causes.get(end, []), row.start - MOMENT, row.start + INSTANT)
             for end in (source, peer)

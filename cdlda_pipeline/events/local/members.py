@@ -15,7 +15,9 @@ from ...conditions.states import read_state
 from .outages import Outage
 
 NONE = -1
+_ANYWHERE = None
 _AFTERMATH_SECONDS = 2 * MOMENT
+_BREATH_SECONDS = 0.5
 _MOST_OVERLAPPING = 30  # earlier spans on one device that may still hold a line
 
 
@@ -64,24 +66,25 @@ def assign_lines(
     """The place in `outages` of each line's outage. `owners` has it for the troubles' own lines.
 
     A line goes by its object, or else with the lines around it by their time. `chatter` joins only
-    as a cause, and an `echo` may also come from a device `around` those involved.
+    by its object or as a cause, and an `echo` may also come from a device `around` those involved.
     """
     objects, edges, devices = _index(outages)
     owners = owners.copy()
     seconds, sources = lines["seconds"].tolist(), lines["source"].tolist()
-    template, names = pd.factorize(lines["template"])
-    causes = np.array([bool(read_state(name).cause) for name in names], bool)[template]
+    causes = _are_causes(lines)
     involved = lines["source"].isin(set().union(*(each.devices for each in outages))).to_numpy()
-    wanted = (owners == NONE) & (involved | echo) & (~chatter | causes | (lines["edge"] != 0))
+    telling = ~chatter | causes | (lines["edge"] != 0).to_numpy()
+    has_object = (lines[["address", "port"]] != "").any(axis=1).to_numpy()
+    wanted = (owners == NONE) & (involved | echo) & (telling | has_object)
     named, rest = [lines[kind].tolist() for kind in KINDS], defaultdict(list)
     for row in np.flatnonzero(wanted).tolist():
         source, second = sources[row], seconds[row]
         own = [(source, column[row]) for column in named if column[row]]
         for key in [*own, *((source, "", peers[each]) for each in own if each in peers)]:
-            owners[row] = objects.nearest([key], second, second, MOMENT, _AFTERMATH_SECONDS)
+            owners[row] = objects.nearest([key], second, second, 2 * MOMENT, _AFTERMATH_SECONDS)
             if owners[row] != NONE:
                 break
-        else:
+        if owners[row] == NONE and telling[row]:
             rest[source].append(row)
     for source, rows in rest.items():
         gaps = np.diff([seconds[row] for row in rows])
@@ -98,8 +101,23 @@ def assign_lines(
                 owner = devices.nearest([(source, bool(caused))], *span, 0, MOMENT)
             if owner == NONE and not caused and echo[run].any():
                 owner = edges.nearest(around.get(source, ()), *span, INSTANT, _AFTERMATH_SECONDS)
+                if owner == NONE:  # its links may not be known yet
+                    owner = edges.nearest([_ANYWHERE], *span, INSTANT, _AFTERMATH_SECONDS)
             owners[run] = owner
     return owners
+
+
+def _are_causes(lines: pd.DataFrame) -> np.ndarray:
+    template, names = pd.factorize(lines["template"])
+    return np.array([bool(read_state(name).cause) for name in names], bool)[template]
+
+
+def _with_causes(lines: pd.DataFrame) -> np.ndarray:
+    """Whether each line is a cause, or is logged in one breath with one, as a backtrace is."""
+    by_source = lines["seconds"].groupby(lines["source"])
+    breath = (~(by_source.diff() <= _BREATH_SECONDS)).groupby(lines["source"]).cumsum()
+    causes = pd.Series(_are_causes(lines), lines.index)
+    return causes.groupby([lines["source"], breath]).transform("max").to_numpy(bool)
 
 
 def _index(outages: Sequence[Outage]) -> tuple[_Spans, _Spans, _Spans]:
@@ -116,6 +134,8 @@ def _index(outages: Sequence[Outage]) -> tuple[_Spans, _Spans, _Spans]:
                 objects.add((one, "", other), each.start, end, number)
             for device in filter(None, (each.source, each.peer)):
                 heard[device] |= {each.start, each.last_heard}
+        for second in {round(each) for times in heard.values() for each in times}:
+            edges.add(_ANYWHERE, second, second, number)
         for device, times in heard.items():
             for second in {round(each) for each in times}:
                 edges.add(device, second, second, number)
@@ -137,10 +157,11 @@ def is_near(
         for device in filter(None, (each.source, each.peer)):
             times[device] |= {each.start, each.end}
     near, seconds = np.zeros(len(lines), bool), lines["seconds"].to_numpy()
+    lead = np.where(_with_causes(lines), REACH, MOMENT)
     for source, rows in lines.groupby("source").indices.items():
         theirs = set().union(*(times.get(other, ()) for other in around.get(source, ())))
         for edges, before, after in (
-            (times.get(source, ()), MOMENT, _AFTERMATH_SECONDS),
+            (times.get(source, ()), lead[rows], _AFTERMATH_SECONDS),
             (theirs, 0, INSTANT),
         ):
             ordered, at = np.sort(list(edges)), seconds[rows]

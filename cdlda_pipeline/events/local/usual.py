@@ -10,7 +10,9 @@ from ...conditions.states import read_state
 
 # What a source does this many separate times, and on every other day at least, is its habit.
 _HABIT_TIMES, _HABIT_SECONDS = 20, 2 * DAY
-_TIMES_A_SOURCE = 2.0  # what comes to each source only once is a fault that goes round
+_CONSTANT_MINUTES, _CONSTANT_SHARE = 120, 0.1  # or what it logs in this many of all minutes
+_FAMILIAR_TIMES = 3
+_TIMES_A_SOURCE = 2.0  # on average, for a template to recur where it has been
 # A template is chatter if it is logged this many separate times, and mostly away from any outage.
 _CHATTER_TIMES, _NEAR_SHARE = 10, 0.5
 _TYPE = ["source", "template"]
@@ -44,17 +46,30 @@ class Usual:
         return np.bincount(self._type, flags).astype(np.int64)
 
     def is_habit(self) -> np.ndarray:
-        """Whether each line's source keeps logging its template."""
-        return (self.table["times"] >= self._habit_times).to_numpy()[self._type]
+        """Whether each line's source keeps logging its template, or hardly ever stops."""
+        constant = self.table["minutes"] >= max(_CONSTANT_MINUTES, _CONSTANT_SHARE * self.span / 60)
+        return ((self.table["times"] >= self._habit_times) | constant).to_numpy()[self._type]
 
-    def is_commonplace(self, lines: pd.DataFrame) -> np.ndarray:
-        """Whether each line is of a mild template that is a habit of the network as a whole."""
+    def is_familiar(self) -> np.ndarray:
+        """Whether each line's source has logged its template at a few other times."""
+        return (self.table["times"] > _FAMILIAR_TIMES).to_numpy()[self._type]
+
+    def is_commonplace(self, lines: pd.DataFrame, brief: np.ndarray) -> np.ndarray:
+        """Whether each line is of a mild template that is a habit of the network as a whole.
+
+        What comes to each source only once is a fault that goes round, unless it is `brief`.
+        """
         totals = self.table.groupby("template")["times"].agg(["sum", "mean"])
-        often = totals.index[
-            (totals["sum"] >= self._habit_times) & (totals["mean"] >= _TIMES_A_SOURCE)
-        ]
-        mild = [template for template in often if read_state(template).state != "bad"]
-        return (lines["template"].isin(mild) & (lines["severity"] >= WARNING)).to_numpy()
+        often = totals[totals["sum"] >= self._habit_times]
+        mild = (
+            often[[read_state(template).state != "bad" for template in often.index]]
+            if len(often)
+            else often
+        )
+        recurs = lines["template"].isin(mild.index[mild["mean"] >= _TIMES_A_SOURCE])
+        return (
+            (recurs | (lines["template"].isin(mild.index) & brief)) & (lines["severity"] >= WARNING)
+        ).to_numpy()
 
     def with_outages(self, near: np.ndarray) -> pd.DataFrame:
         """The table, given which lines are `near` an outage."""
