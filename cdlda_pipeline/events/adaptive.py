@@ -35,7 +35,8 @@ def adaptive_events(
     )
     search = Search(counts, background, signatures, least)
     if not isinstance(settings.model.k, int):  # a fixed K asks for the model's events alone
-        search.add_leftovers(meaning)
+        search.add_leftovers()
+        search.add_nested()
     search.refine()
     events, faults = [Event.of("routine", runs) for runs in search.jobs], []
     topics = significant(search.topics, counts, search.background, least)

@@ -2,17 +2,22 @@
 
 import re
 import textwrap
+from collections import Counter, defaultdict
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from ..conditions.states import read_state
 from .findings import Event
-from .meaning import read_meaning
 
-_WIDTH = 72
+_WIDTH = 72  # characters
 _LEADING_TYPES = 500
-_NAMED_SOURCES = 3
-_MANY_TEMPLATES = 30
+_NAMED_SOURCES = _MOST_PHRASES = 3
+_RIVAL_SHARE = 0.6  # of the first source's messages, for another to be named too
+_ECHO_WEIGHT = 0.2  # of what the other sources say, beside the named ones' own words
+_SIGN_WEIGHT = 9.0  # by which each sign of trouble outweighs mere frequency
+_ERROR = 3  # syslog's severity
 # The program before a vendor's mnemonic; or an application's level, logger and context.
 _PREAMBLE = re.compile(
     r"^.*?%(?=[A-Z]\w*-)|^(\S+ )?(DEBUG|INFO|WARN|WARNING|ERROR) \S+ *(\[.*?\] )?"
@@ -23,33 +28,33 @@ _VARIABLES = re.compile(r"\S*<\*>\S*(\s+\S*<\*>\S*)*")
 
 def label_event(event: Event, types: pd.DataFrame) -> str:
     """Such as "LINK-3-UPDOWN: Interface … changed state to down on rtr1, rtr2 +3"."""
-    rows = types.iloc[event.types].assign(share=event.probabilities)
-    sources = rows.groupby("source")["share"].sum().sort_values(ascending=False, kind="stable")
-    named = sources.iloc[:_NAMED_SOURCES]
-    named = named[named > 0.6 * named.iloc[0]]
-    more = f" +{len(sources) - len(named)}" if len(sources) > len(named) else ""
-    # The named sources' own words, rather than their neighbours' echo.
-    rows["share"] *= np.where(rows["source"].isin(named.index), 1, 0.2)
-    return f"{_what(rows.nlargest(_LEADING_TYPES, 'share'))} on {', '.join(named.index)}{more}"
+    by_source: Counter[str] = Counter()
+    sources = types["source"].array[event.types].tolist()
+    for source, share in zip(sources, event.probabilities, strict=True):
+        by_source[source] += share
+    leading = by_source.most_common(_NAMED_SOURCES)
+    named = [source for source, share in leading if share > _RIVAL_SHARE * leading[0][1]]
+    more = f" +{len(by_source) - len(named)}" if len(by_source) > len(named) else ""
+    shares = event.probabilities * np.where(np.isin(sources, named), 1, _ECHO_WEIGHT)
+    top = np.argsort(-shares, kind="stable")[:_LEADING_TYPES]
+    return f"{_what(types.iloc[event.types[top]], shares[top])} on {', '.join(named)}{more}"
 
 
-def _what(rows: pd.DataFrame) -> str:
+def _what(types: pd.DataFrame, shares: np.ndarray) -> str:
     """What went wrong names a fault better than what came back, or what is merely frequent."""
-    phrases = rows.assign(template=rows["template"].map(_phrase)).groupby(
-        "template", as_index=False
-    )
-    phrases = phrases.agg({"share": "sum", "severity": "min", "source": "first"})
-    meaning = read_meaning(phrases)
-    telling = 3.0 ** (np.minimum(meaning.trouble, 2) + meaning.severe - meaning.recovery)
-    telling[[len(words) == 1 for words in meaning.words]] /= 5  # such as a masked stack frame
-    telling[[not words for words in meaning.words]] /= 1000
-    if len(phrases) > _MANY_TEMPLATES and meaning.restart.any():
-        telling[meaning.restart] *= 100  # all else that it says follows from that
-    weights = (telling * np.sqrt(phrases["share"])).set_axis(phrases["template"]).nlargest(3)
-    what, *others = weights.index[weights > weights.iloc[0] / 2]
-    for phrase in others:
-        what += f", {phrase}" if len(what) + len(phrase) < _WIDTH else ""
-    return str(what)
+    weights: dict[str, float] = defaultdict(float)
+    for template, severity, share in zip(types["template"], types["severity"], shares, strict=True):
+        reading = read_state(template)
+        signs = (
+            reading.troubled + (0 <= severity <= _ERROR) + 2 * (reading.cause in ("crash", "boot"))
+        )
+        signs -= (reading.state == "good") + (len(reading.topic) <= 1)
+        weights[_phrase(template)] += share * _SIGN_WEIGHT**signs
+    (what, most), *others = Counter(weights).most_common(_MOST_PHRASES)
+    for other, weight in others:
+        is_wanted = weight > _RIVAL_SHARE**2 * most and len(what) + len(other) < _WIDTH
+        what += f", {other}" if is_wanted else ""
+    return what
 
 
 def lasting(seconds: float) -> str:
@@ -66,6 +71,7 @@ def phrase(template: str, named: str = "") -> str:
     return f"{text} ({named})" if named and named not in text else text
 
 
+@lru_cache(maxsize=1 << 14)
 def _phrase(template: str) -> str:
     if not any(character.isalpha() for character in template):
         return template[:_WIDTH] if "<*>" in template else f"alarm {template[:_WIDTH]}"

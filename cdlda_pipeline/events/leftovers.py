@@ -1,7 +1,6 @@
 """Signatures for what no event has claimed: bursts, and jobs too quiet to be bursts."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,15 +14,13 @@ from ..kernels import on_all_cores
 from ..topics.background import Background
 from ..topics.growth import SAME_EVENT
 from .findings import Signature
-from .meaning import Meaning
 
-_WIDTHS = (1, 2, 4, 16, 64, 256)
-_MOST_SIGNATURES = 200
+_WIDTHS = (1, 2, 4, 16, 64, 256)  # of bursts, in buckets
+_BRIEF_WIDTHS = _WIDTHS[:3]
+_MOST_SIGNATURES = 200  # from one search: each has to be followed through the window
 _CLOCKS = ((3600, 60), (86_400, 600))  # seconds of a period, and of a slot in it
-_LEAST_CYCLES = 6
-MANY_SOURCES = 5
-_SILENT_SECONDS = 2 * 86_400
-_RARE_TROUBLE = 0.2  # share of buckets
+_LEAST_CYCLES = 6  # to overlay, for a job too quiet to show in one
+MANY_SOURCES = 5  # from which on a template is taken as network-wide
 
 
 def burst_signatures(
@@ -39,29 +36,6 @@ def burst_signatures(
     return distinct(local, _network_wide(rest, usual, least))
 
 
-def trouble_signatures(
-    rest: Counts, background: Background, meaning: Meaning, least: float
-) -> tuple[list[Signature], Background]:
-    """Bursts of lines about failure and recovery, in a short log that has few such lines.
-
-    An hour of log cannot show that a link going down is rare, but it is known to be: those types
-    are credited with two silent days. Returns the background with that credit, too.
-    """
-    grave = (meaning.trouble > 0) | meaning.recovery | meaning.severe
-    silent = _SILENT_SECONDS // rest.bucket_seconds
-    if rest.n_buckets > silent or np.mean(rest.matrix @ grave > 0) > _RARE_TROUBLE:
-        return [], background
-    matrix = rest.matrix * grave.astype(np.int32)
-    usual = Usual(matrix.sum(axis=0), rest.n_buckets + silent, background.level)
-    # These are only candidates, and one that recurs gathers its evidence from all its occurrences.
-    bursts = _of_bursts(matrix.tocsr(), usual, background.noise, _WIDTHS[:3], 0.6 * least)
-    signatures = distinct(bursts)
-    rates = background.rates.copy()
-    for signature in signatures:
-        rates[signature.types] = background.rates[signature.types] * rest.n_buckets / usual.exposure
-    return signatures, replace(background, rates=rates)
-
-
 def clock_signatures(rest: Counts, background: Background, least: float) -> list[Signature]:
     """A signature for each burst that shows when all hours, or all days, are overlaid."""
     seconds = rest.start + np.arange(rest.n_buckets) * rest.bucket_seconds
@@ -73,7 +47,7 @@ def clock_signatures(rest: Counts, background: Background, least: float) -> list
         fold = _indicator(seconds % period // slot, period // slot).T.tocsr()
         folded, level = fold @ rest.matrix, fold @ background.level
         usual = Usual(folded.sum(axis=0), level.sum(), level)
-        return _of_bursts(folded, usual, background.noise, (1, 2, 4), least)
+        return _of_bursts(folded, usual, background.noise, _BRIEF_WIDTHS, least)
 
     return distinct(*on_all_cores(overlay, _CLOCKS))
 
@@ -95,7 +69,7 @@ def _network_wide(rest: Counts, usual: Usual, least: float) -> Iterator[Signatur
     summed.matrix.sort_indices()
     noise = measure_noise(summed)
     overall = Usual(usual.totals @ by_template, usual.exposure, usual.level)
-    for burst in find_bursts(summed.matrix, overall, noise, _WIDTHS[:3], least)[0]:
+    for burst in find_bursts(summed.matrix, overall, noise, _BRIEF_WIDTHS, least)[0]:
         logged = rest.matrix[burst.start : burst.end].sum(axis=0)
         excess = logged - usual.expected(burst.start, burst.end, logged)
         members = _excess(summed.matrix, overall, noise, burst)[1][template] & (excess > UNSEEN)

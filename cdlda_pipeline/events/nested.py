@@ -25,7 +25,11 @@ def split_nested(
     whole, noise = pool(occurrences), background.noise
     source = noise.source[whole.types]
     aside = np.bincount(source, whole.probabilities)[source] < _SMALL_SHARE
-    storms = [each for each in occurrences if each.size >= _STORM_MESSAGES and each.end - each.start >= _PARTS]
+    storms = [
+        each
+        for each in occurrences
+        if each.size >= _STORM_MESSAGES and each.end - each.start >= _PARTS
+    ]
     if not aside.any() or not storms:
         return [whole]
     nats, excess = np.zeros((2, len(whole.types)))
@@ -41,10 +45,15 @@ def split_nested(
     kept = ~own | (whole.probabilities * sum(each.size for each in occurrences) > 2 * excess)
     if not own.any() or not kept.any():
         return [whole]
-    return [Signature.of(whole.types[kept], whole.probabilities[kept]), Signature.of(whole.types[own], excess[own])]
+    return [
+        Signature.of(whole.types[kept], whole.probabilities[kept]),
+        Signature.of(whole.types[own], excess[own]),
+    ]
 
 
-def _in_one_stretch(logged: np.ndarray, aside: np.ndarray, dispersion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _in_one_stretch(
+    logged: np.ndarray, aside: np.ndarray, dispersion: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Each type's evidence and excess in the stretch to which the types `aside` keep most.
 
     A storm may fade, so a type must exceed its share of both the storm's
@@ -57,7 +66,9 @@ def _in_one_stretch(logged: np.ndarray, aside: np.ndarray, dispersion: np.ndarra
     share = np.maximum(inside.sum(axis=1) / totals.sum(), (edges[end] - edges[first]) / len(logged))
     share = share.clip(max=1 - 1e-9)[:, np.newaxis]
     outside, expected = totals - inside, np.maximum(totals, 1) * share
-    nats = xlogy(inside, inside / expected) + xlogy(outside, outside / (np.maximum(totals, 1) - expected))
+    nats = xlogy(inside, inside / expected) + xlogy(
+        outside, outside / (np.maximum(totals, 1) - expected)
+    )
     nats = np.where(inside > expected, nats / dispersion, 0)
     best = (nats[:, aside] - _TYPE_NATS).clip(0).sum(axis=1).argmax()
     return nats[best], inside[best] - outside[best] * share[best] / (1 - share[best])

@@ -16,7 +16,6 @@ _MOMENT_SECONDS = 90  # edges this close, or within two buckets, are one moment
 _CHANCE = 0.005  # meetings of two topics to expect by chance, below which one is no accident
 _FITS = 7  # lulls that it takes to show that an event comes in fits
 _LULL_SECONDS = 4 * 3600
-_RECOVERY_SECONDS = 6 * 3600
 _SAME_EVENT = 0.7  # overlap of signatures
 
 
@@ -26,7 +25,6 @@ class _Phase:
     occurrence: Occurrence
     mix: Signature
     sources: Signature
-    recovers: bool
 
     @property
     def start(self) -> int:
@@ -47,14 +45,11 @@ def join_phases(
     """
     phases = sorted(
         (_phase(topic, each, meaning) for topic, track in enumerate(tracks) for each in track),
-        key=lambda phase: (phase.start, phase.recovers),
+        key=lambda phase: phase.start,
     )
     faults = DisjointSet(range(len(phases)))
     for first, second in _closest(_links(phases, counts), phases):
         faults.merge(first, second)
-    for first, second in _recoveries(phases, meaning, _RECOVERY_SECONDS // counts.bucket_seconds):
-        if all(phases[i].recovers for i in faults.subset(second)):
-            faults.merge(first, second)
     by_topics = defaultdict(list)
     for fault in sorted(sorted(subset) for subset in faults.subsets()):
         topics = frozenset(phases[i].topic for i in fault)
@@ -65,9 +60,7 @@ def join_phases(
 def _phase(topic: int, occurrence: Occurrence, meaning: Meaning) -> _Phase:
     mix = pool([occurrence])
     sources = Signature.of(meaning.source[mix.types], mix.probabilities)
-    return _Phase(
-        topic, occurrence, mix, sources, mix.probabilities @ meaning.recovery[mix.types] > 0.6
-    )
+    return _Phase(topic, occurrence, mix, sources)
 
 
 class _Meeting:
@@ -96,8 +89,6 @@ def _links(phases: Sequence[_Phase], counts: Counts) -> Iterator[tuple[int, int]
     at_edges, doubtful = defaultdict(list), []
     for i, j in _touching(phases, slack):
         one, other = phases[i], phases[j]
-        if one.recovers and not other.recovers and other.start > one.start:
-            continue  # trouble after a recovery is the next fault
         meeting = _Meeting(one, other, slack)
         rare = totals[one.topic] * totals[other.topic] * 6 * slack / counts.n_buckets < _CHANCE
         if meeting.at_an_edge:
@@ -134,29 +125,6 @@ def _touching(phases: Sequence[_Phase], slack: int) -> Iterator[tuple[int, int]]
             if phases[j].start >= one.end + slack:
                 break
             yield i, j
-
-
-def _recoveries(
-    phases: Sequence[_Phase], meaning: Meaning, reach: int
-) -> Iterator[tuple[int, int]]:
-    """Pair each "up" with the latest "down" that its sources logged in like words."""
-    for j, recovery in enumerate(phases):
-        for i in range(j - 1 if recovery.recovers else -1, -1, -1):
-            earlier = phases[i]
-            if earlier.start < recovery.start - reach:
-                break
-            if not earlier.recovers and _undoes(recovery, earlier, meaning):
-                yield i, j
-                break
-
-
-def _undoes(recovery: _Phase, earlier: _Phase, meaning: Meaning) -> bool:
-    down, up = earlier.sources, recovery.sources
-    if min(down.share_on(up), up.share_on(down)) <= 0.75:
-        return False
-    said = frozenset().union(*meaning.words[earlier.mix.types])
-    echoed = [len(words & said) / max(len(words), 1) for words in meaning.words[recovery.mix.types]]
-    return bool(recovery.mix.probabilities @ echoed > 0.5)
 
 
 def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:

@@ -23,7 +23,7 @@ def role_of(occurrences: Sequence[Occurrence], counts: Counts, meaning: Meaning)
     signature = pool(occurrences)
     window = counts.n_buckets * counts.bucket_seconds
     on = sum(each.end - each.start for each in occurrences) * counts.bucket_seconds
-    troubled = signature.probabilities @ (meaning.trouble[signature.types] > 0) > 0.25
+    troubled = signature.probabilities @ meaning.trouble[signature.types] > 0.25
     if follows_clock(spans_of(occurrences), counts, troubled):
         return "routine" if on < window / 4 else "background"
     tenths = len({each.start * 10 // counts.n_buckets for each in occurrences})
@@ -33,7 +33,7 @@ def role_of(occurrences: Sequence[Occurrence], counts: Counts, meaning: Meaning)
     sizes = [each.size for each in occurrences]
     trickle = on > max(_DAY * len(occurrences), _TRICKLE_SECONDS * sum(sizes))
     flood = max(sizes) > _FLOOD_MESSAGES * len(np.unique(meaning.source[signature.types]))
-    alarming = flood or troubled or meaning.restart[signature.types].any()
+    alarming = flood or troubled
     harmless = _is_informational(signature, meaning) and (habitual or not alarming)
     return "background" if steady or chronic or trickle or harmless else "incident"
 

@@ -11,13 +11,15 @@ from ..topics.background import Background
 from ..topics.growth import SAME_EVENT
 from .clock import follows_clock
 from .findings import Occurrence, Signature, buckets_of, pool, spans_of
-from .leftovers import burst_signatures, clock_signatures, distinct, trouble_signatures
-from .meaning import Meaning
+from .leftovers import burst_signatures, clock_signatures, distinct
+from .nested import split_nested
 from .remainder import unclaimed
 from .tracking import track
 
 _JOB_SHARE = 0.5  # the clock says where to look for a job, so a run of one needs less evidence
 _JOINING_NATS = 5.0  # for a type to join a signature that has its source
+_GENEROUS = 2.0  # times what the events leave of a type, that its chatter may be
+_QUARTERS = 4  # of an event's time, in most of which a type must come to join it
 
 
 class Search:
@@ -29,7 +31,7 @@ class Search:
         self.background, self._counts, self._least = background, counts, least
         self._track(signatures, [])
 
-    def add_leftovers(self, meaning: Meaning) -> None:
+    def add_leftovers(self) -> None:
         """Add the jobs and the bursts that no signature has claimed."""
         rest = unclaimed(self._counts, self._claimed)
         candidates = clock_signatures(rest, self.background, self._least)
@@ -40,15 +42,27 @@ class Search:
             if follows_clock(spans_of(each), self._counts)
         ]
         # Bursts that overlap in time show one after the other.
-        if self._add_bursts(rest, jobs, meaning):
+        if self._add_bursts(rest, jobs):
             del rest
-            self._add_bursts(unclaimed(self._counts, self._claimed), jobs, meaning)
+            self._add_bursts(unclaimed(self._counts, self._claimed), jobs)
+
+    def add_nested(self) -> None:
+        """Take the small faults out of the storms' signatures."""
+        split = [
+            split_nested(each, self._counts, self.background, self._least) for each in self.topics
+        ]
+        if small := [each[1] for each in split if len(each) > 1]:
+            kept = [each[0] for each in split]
+            new = [
+                s for s in distinct(small) if all(s.overlap(other) < SAME_EVENT for other in kept)
+            ]
+            self._track([*kept, *new], list(map(pool, self.jobs)))
 
     def refine(self) -> None:
         """Re-estimate the background and the signatures from exact spans, and track those."""
         left = (self._counts.per_type - self._claimed.sum(axis=0)).clip(0) + UNSEEN
         # What events took was no chatter; but they take some of it, so this stays generous.
-        rates = np.minimum(self.background.rates, 2 * left / self._counts.n_buckets)
+        rates = np.minimum(self.background.rates, _GENEROUS * left / self._counts.n_buckets)
         self.background = replace(self.background, rates=rates)
         self._track(list(map(self._complete, self.topics)), list(map(self._complete, self.jobs)))
 
@@ -61,13 +75,12 @@ class Search:
         self.topics = [each for each in found[: len(topics)] if each]
         self.jobs = [each for each in found[len(topics) :] if each]
 
-    def _add_bursts(self, rest: Counts, jobs: list[Signature], meaning: Meaning) -> bool:
+    def _add_bursts(self, rest: Counts, jobs: list[Signature]) -> bool:
         bursts = burst_signatures(rest, self.background, self._least)
-        troubles, self.background = trouble_signatures(rest, self.background, meaning, self._least)
-        topics = self._signatures + distinct(bursts, troubles)
+        topics = self._signatures + bursts
         # What was seen of a job before the clock showed it is no event of its own.
         self._track([t for t in topics if all(t.overlap(job) < SAME_EVENT for job in jobs)], jobs)
-        return bool(bursts or troubles)
+        return bool(bursts)
 
     def _complete(self, occurrences: Sequence[Occurrence]) -> Signature:
         """The signature of these occurrences, with the types too weak for one episode to show."""
@@ -80,10 +93,10 @@ class Search:
         new_source = ~np.isin(noise.source, noise.source[known.types])
         joins = named & (surprises > _JOINING_NATS + noise.source_cost * new_source)
         # What was logged in one corner of the spans only came along by chance.
-        parts = np.array_split(np.arange(len(buckets)), min(len(buckets), 4))
+        parts = np.array_split(np.arange(len(buckets)), min(len(buckets), _QUARTERS))
         present = sum(logged[part[0] : part[-1] + 1].sum(axis=0) > 0 for part in parts)
         joins &= present > len(parts) / 2
         messages = known.probabilities * sum(each.size for each in occurrences)
-        kept = messages >= min(0.5, messages.max())
+        kept = messages >= min(UNSEEN, messages.max())
         types = np.concatenate([known.types[kept], np.flatnonzero(joins)])
         return Signature.of(types, np.concatenate([messages[kept], (spare - expected)[joins]]))

@@ -32,7 +32,7 @@ def without_coincidences(
     if doubted.empty:
         return findings
     meaning = read_meaning(counts.types)
-    harmless = counts.types[(meaning.trouble == 0) & ~meaning.severe & ~meaning.restart]
+    harmless = counts.types[~meaning.trouble & ~meaning.severe]
     cells = doubted.merge(findings.signatures).merge(harmless[_TYPE]).merge(background, on=_TYPE)
     minutes = (cells["end"] - cells["start"]).dt.total_seconds() / 60
     cells = cells.assign(usual=cells["rate_per_minute"] * minutes)
