@@ -1,7 +1,7 @@
 """Which of a day's message types are worth a look at their lines.
 
 This is what keeps the cost of all later steps in step with the trouble, and not with the volume.
-It depends on one day's counts alone.
+The choice depends on one day's counts alone.
 """
 
 import numpy as np
@@ -55,6 +55,26 @@ def notable_types(counts: Counts) -> np.ndarray:
     moment = cells.row[kept].astype(np.int64) * (source.max() + 1) + source[cells.col[kept]]
     chance = np.bincount(shape, heard * rare) / np.maximum(np.bincount(shape, rare), 1) / buckets
     return rare & (~everywhere | _in_company(moment, shape[cells.col[kept]], chance))[shape]
+
+
+def without_steady(lines: pd.DataFrame, counts: Counts) -> pd.DataFrame:
+    """The notable lines of a window, but for types that were too steady on most of their days.
+
+    What is left of those, such as a first half day, would pass for rare.
+    """
+    keys = ["source", "template"]
+    column = pd.MultiIndex.from_frame(counts.types[keys]).get_indexer(
+        pd.MultiIndex.from_frame(lines[keys])
+    )
+    lines_of = np.bincount(column + 1, lines["count"], len(counts.types) + 1)[1:]
+    partly = np.flatnonzero((lines_of > 0) & (lines_of < counts.per_type))
+    if not len(partly):
+        return lines
+    cells = counts.matrix[:, partly].tocoo()
+    day = (counts.start + cells.row.astype(np.int64) * counts.bucket_seconds) // int(DAY)
+    logged = pd.Series(day).groupby(partly[cells.col]).nunique()
+    notable = lines["timestamp"].dt.floor("D").groupby(column).nunique()[logged.index]
+    return lines[~np.isin(column, logged.index[2 * notable <= logged])]
 
 
 def _in_company(moment: np.ndarray, shape: np.ndarray, chance: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ import pandas as pd
 from ..conditions.spans import REACH
 from ..counts import Counts
 from .findings import Findings
-from .parts import NONE, Part, Type, of_episodes, of_rates, of_silence
+from .parts import NONE, Part, Type, of_episodes, of_rates, of_silence, span_of
 from .silence import Silence
 
 _MOSTLY = 0.5
@@ -71,7 +71,12 @@ def assemble(
     rates, local = of_rates(findings), of_episodes(episodes, lines, counts.bucket_seconds)
     sure = [each for each in local if each.sure]
     doubtful = list(
-        _unexplained([each for each in local if not each.sure], rates, findings.signatures)
+        _unexplained(
+            [each for each in local if not each.sure],
+            rates,
+            findings.signatures,
+            counts.bucket_seconds,
+        )
     )
     explained = sum(each.sources.total() for each in doubtful)
     parts = sure + _without_aftermath(rates + doubtful, sure)
@@ -99,11 +104,12 @@ class _Timeline:
 
 
 def _unexplained(
-    episodes: list[Part], rates: list[Part], signatures: pd.DataFrame
+    episodes: list[Part], rates: list[Part], signatures: pd.DataFrame, bucket_seconds: int
 ) -> Iterator[Part]:
     """The doubtful episodes whose lines are mostly not in the occurrences of rates.
 
     An incident holds all that its sources say meanwhile; a job or a habit, only its own types.
+    One that is mostly such lines gets their root and their exact times.
     """
     timeline = _Timeline(rates)
     known = signatures[signatures["source"].isin({s for each in episodes for s in each.sources})]
@@ -122,17 +128,24 @@ def _unexplained(
         ]
         return near[max(claims)[1]] if claims else None
 
+    heard: dict[Part, list[float]] = defaultdict(list)
     for episode in episodes:
         near, held = timeline.around(episode.start, episode.end), Counter[Part | None]()
         for second, kind, count in episode.lines:
             held[holder(near, second, kind)] += count
-        if held.pop(None, 0) > _MOSTLY * episode.sources.total():
+        if held[None] > _MOSTLY * held.total():
             yield episode
-        elif (rate := held.most_common(1)[0][0]) and rate.role == "incident":
+            continue
+        rate = max(filter(None, held), key=held.__getitem__)
+        if rate.role == "incident":
             rate.episodes += episode.episodes
-            if held[rate] > _MOSTLY * rate.shared.total():  # then its lines tell the root better
+            heard[rate] += [line[0] for line in episode.lines]
+            if held[rate] > _MOSTLY * rate.shared.total():  # its lines tell the root better
                 rate.root_source, rate.root_object = episode.root_source, episode.root_object
                 rate.root_reason, rate.traits = episode.root_reason, episode.traits
+    for rate, times in heard.items():
+        if len(times) > _MOSTLY * rate.shared.total():
+            rate.narrow(*span_of(times, bucket_seconds), bucket_seconds)
 
 
 def _without_aftermath(parts: list[Part], sure: list[Part]) -> list[Part]:

@@ -105,7 +105,7 @@ def tabulate_faults(
         "family_id",
     ]
     texts = ["root_source", "root_object", "root_reason", "summary", "state"]
-    first_seen = _times(sources["first_seen"] // counts.bucket_seconds * counts.bucket_seconds)
+    first_seen = _times(np.maximum(sources["first_seen"] // 1, sources["part"].map(parts["start"])))
     shared = assembly.types[assembly.types["shared"]]
     return Faults(
         events,

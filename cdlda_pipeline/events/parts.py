@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -55,6 +56,13 @@ class Part:
         self.sources[source] += messages
         self.first_seen[source] = min(second, self.first_seen.get(source, math.inf))
 
+    def narrow(self, start: float, end: float, bucket_seconds: int) -> None:
+        """Take these times where they lie within its first and its last bucket."""
+        before = lasting(self.end - self.start)
+        self.start = start if 0 <= start - self.start < bucket_seconds else self.start
+        self.end = end if 0 <= self.end - end < bucket_seconds else self.end
+        self.summary = self.summary.removesuffix(before) + lasting(self.end - self.start)
+
     def take(self, other: "Part") -> None:
         """Grow by all that the other holds."""
         self.start, self.end = min(self.start, other.start), max(self.end, other.end)
@@ -91,7 +99,7 @@ def of_rates(findings: Findings) -> list[Part]:
 
 
 def of_episodes(episodes: pd.DataFrame, lines: pd.DataFrame, bucket_seconds: int) -> list[Part]:
-    """The local episodes, each from the bucket of its first line to that of its last."""
+    """The local episodes, each from its first line to its last, or to the end of its conditions."""
     rows = episodes.to_dict("index").items()
     parts = {number: Part(math.inf, **row, episodes=[number]) for number, row in rows}
     columns = (
@@ -102,9 +110,16 @@ def of_episodes(episodes: pd.DataFrame, lines: pd.DataFrame, bucket_seconds: int
             part.lines.append((second, (source, template), count))
             part.hear(source, count, second)
     for part in parts.values():
-        part.start = part.lines[0][0] // bucket_seconds * bucket_seconds
-        part.end = (max(part.end, part.lines[-1][0]) // bucket_seconds + 1) * bucket_seconds
+        part.start, part.end = span_of(
+            [part.end, *(line[0] for line in part.lines)], bucket_seconds
+        )
     return list(parts.values())
+
+
+def span_of(times: Sequence[float], bucket_seconds: int) -> tuple[float, float]:
+    """The whole seconds that hold these times; or the buckets, in a log that is no more exact."""
+    step = 1 if any(each % bucket_seconds for each in times) else bucket_seconds
+    return min(times) // step * step, (max(times) // step + 1) * step
 
 
 def of_silence(silence: Silence, sources: list[str], counts: Counts) -> Part:

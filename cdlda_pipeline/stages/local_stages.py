@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..changepoints.topology import read_links
 from ..conditions.links import Links, learn_links
+from ..conditions.notable import without_steady
 from ..conditions.pairing import Conditions, find_conditions
 from ..counts import Counts
 from ..events.local.episodes import find_episodes
@@ -23,7 +24,9 @@ _rests: WeakKeyDictionary[WindowView, Counts] = WeakKeyDictionary()
 @stage(template_catalog, notable_lines, code=_CODE, looks_back=True)
 def conditions(window: WindowView) -> Parts:
     """Each object in a bad state, from the line that raises it to the one that clears it."""
-    found = find_conditions(window.lines(notable_lines), _sources(window))
+    found = find_conditions(
+        without_steady(window.lines(notable_lines), window.counts), _sources(window)
+    )
     return Parts(
         tables={"lines": found.lines, "conditions": found.table, "opposites": found.opposites}
     )
