@@ -3,6 +3,7 @@
 import difflib
 import json
 from datetime import datetime, timedelta
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 from humanize import naturaldelta
@@ -64,7 +65,7 @@ def print_explanation(
     """Name each incident of that source at or just beside the time, or else say what was seen."""
     source = _source_named(connection, name)
     _require_in_logs(connection, at)
-    nearest = read_rows(connection, dict, _NEAREST, source=source, at=at.timestamp())
+    nearest = read_rows(connection, dict[str, Any], _NEAREST, source=source, at=at.timestamp())
     reach = REACH if nearest and nearest[0]["seconds"] else 0
     ids = [each["number"] for each in nearest if each["seconds"] <= reach]
     incidents = read_occurrences(connection, ids, _NAMED_SOURCES)
@@ -125,7 +126,7 @@ def _grounds(connection: DuckDBPyConnection, incident: OccurrenceDetail, source:
         "occurrence": incident.occurrence_id,
         "event": incident.event_id,
     }
-    [found] = read_rows(connection, dict, _GROUNDS, source=source, silence=SILENCE, **ids)
+    [found] = read_rows(connection, dict[str, Any], _GROUNDS, source=source, silence=SILENCE, **ids)
     reasons = []
     if found["found_role"] != "incident":
         reasons.append(f"Your label makes it one; the model took it for {found['found_role']}.")
@@ -182,7 +183,7 @@ def _print_seen(
 def _quiet_around(connection: DuckDBPyConnection, source: str, at: datetime) -> str:
     day = timedelta(days=1)
     span = {"at": at, "first": at - day, "last": at + day}
-    [heard] = read_rows(connection, dict, _HEARD_AROUND, source=source, **span)
+    [heard] = read_rows(connection, dict[str, Any], _HEARD_AROUND, source=source, **span)
     before, after = (moment(time) if time else "not within a day" for time in heard.values())
     return (
         f"Its last line before: {before}. Its next: {after}. A silence is an incident only if it "
