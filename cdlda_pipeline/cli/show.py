@@ -101,6 +101,9 @@ def _chosen(
         return occurrences[-1:]
     if found := [each for each in occurrences if each.start <= time < each.end]:
         return found
+    # A time given to the minute also means an occurrence that began later in that minute.
+    if found := [each for each in occurrences if each.start.replace(second=0) == time]:
+        return found
     nearest = min(occurrences, key=lambda each: max(each.start - time, time - each.end))
     raise InputError(
         f"{name} was not on at {time.isoformat()}. Its nearest occurrence "

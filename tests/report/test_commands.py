@@ -87,6 +87,11 @@ def test_an_incident_is_told_from_its_cause_to_its_recovery(cdlda, home):
     )
 
 
+def test_at_takes_the_minute_in_which_an_incident_began(cdlda, home):
+    change(home, "update event_occurrences set start = start + interval 3 seconds")
+    assert len(cdlda("show", 1, "--at", "2024-03-01T05:00")[1].splitlines()) == 42
+
+
 def test_an_open_incident_says_so(cdlda):
     in_order(cdlda("show", "--incident", 16)[1], "(open)", "Still open", "not yet")
 
