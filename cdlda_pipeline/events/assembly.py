@@ -192,10 +192,8 @@ def _unexplained_silences(
     for silence in silences:
         whole, down = of_silence(silence, list(silence.sources), counts), set()
         for fault in sure:
-            shared = min(math.inf if fault.open else fault.end, whole.end) - max(
-                fault.start, whole.start
-            )
-            if shared > _MOSTLY * (whole.end - whole.start):
+            end, half = math.inf if fault.open else fault.end, _MOSTLY * (whole.end - whole.start)
+            if abs(fault.start - whole.start) < half < min(end, whole.end) - whole.start:
                 down |= set(fault.sources) if fault.is_storm else {fault.root_source}
         if sources := [source for source in silence.sources if source not in down]:
             yield of_silence(silence, sources, counts)

@@ -15,7 +15,7 @@ from ...conditions.states import read_state
 from .usual import Usual
 
 _CRITICAL = 2  # syslog's severity
-_CRITICAL_NATS = 8.0  # for which one such line is enough, if it has been seen a few times at most
+_CRITICAL_NATS = 8.0  # so that one such line is enough, if its source has never logged it
 _MINUTE = 60.0
 _MARGIN_NATS = 4.0  # beyond what pays for choosing the source and the minute
 # An hour of log cannot show that trouble is rare, but it is known to be, unless this log has some
@@ -74,7 +74,8 @@ def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, usual: Usual) -> pd.Ser
     spans = bursts.groupby("burst")["minute"]
     expected = otherwise / minutes * cells["burst"].map(spans.max() - spans.min() + 1)
     nats = expected - cells["n"] * np.log(expected) + gammaln(cells["n"] + 1)
-    nats = nats.where(cells["n"] > expected, 0) + _CRITICAL_NATS * (cells["severity"] <= _CRITICAL)
+    is_news = (cells["severity"] <= _CRITICAL) & (cells["minutes"] == cells["n"])
+    nats = nats.where(cells["n"] > expected, 0) + _CRITICAL_NATS * is_news
     # Any of the troubled templates would have been as surprising: each further one is paid for.
     naming = math.log(busy["template"].nunique() + 1)
     return (nats - naming).clip(lower=0).groupby(cells["burst"]).sum() + naming
