@@ -17,7 +17,8 @@ from .search import Search
 from .significance import significant
 from .swings import find_swings
 
-_MARGIN_NATS = 10.0
+_MARGIN_NATS = 10.0  # beyond what pays for choosing the time
+_TRACE_SHARE = 1e-3  # of a signature's largest type, below which another engine has only noise
 
 
 def least_nats(counts: Counts, settings: Settings) -> float:
@@ -70,5 +71,5 @@ def _without_chatter(model: Model, background: Background) -> list[Signature]:
     for signature in signatures:
         held = np.quantile(signature / chatter, 0.5, weights=chatter, method="inverted_cdf")
         signature -= held * chatter
-        signature[signature < np.maximum(held * chatter, 1e-3 * signature.max())] = 0
+        signature[signature < np.maximum(held * chatter, _TRACE_SHARE * signature.max())] = 0
     return _rows(sparse.csr_array(signatures))

@@ -158,7 +158,7 @@ def _without_aftermath(parts: list[Part], sure: list[Part]) -> list[Part]:
             theirs = sum(count for source, count in part.sources.items() if source in fault.sources)
             if theirs > _MOSTLY * part.sources.total() and _goes_with(part, fault):
                 into[part] = fault
-            elif part.start // REACH in raging.get(fault, ()) and _goes_with(part, fault):
+            elif fault.is_storm and _goes_with(part, fault) and _is_amid(part, raging[fault]):
                 meanwhile[fault].append(part)
     for storm, others in meanwhile.items():
         if len({source for each in others for source in each.sources}) >= _CROWD:
@@ -175,6 +175,11 @@ def _goes_with(rise: Part, fault: Part) -> bool:
     inside = rise.start >= fault.start - REACH and rise.end <= fault.end + 2 * REACH
     at_an_edge = rise.start <= fault.start + REACH or rise.start >= fault.end - REACH
     return inside and (at_an_edge or fault.is_storm)
+
+
+def _is_amid(part: Part, stretches: set[float]) -> bool:
+    own = range(int(part.start // REACH), int(part.end // REACH) + 1)
+    return len(stretches.intersection(own)) > _MOSTLY * len(own)
 
 
 def _raging(storm: Part) -> set[float]:

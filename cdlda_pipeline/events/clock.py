@@ -11,8 +11,17 @@ _PERIODS = (
     _DAY,
     7 * _DAY,
 )
-_CHANCE = 0.004
-_FEW = 8
+_CHANCE = 0.004  # of so many starts sharing a phase by accident
+_OWN_PERIOD_GAPS = 5  # equal gaps, for an unusual period to be tried too
+_LEAST_PERIOD_BUCKETS, _LEAST_SLACK_BUCKETS = 4, 2
+_SLACK_SHARE = 1 / 48  # of the period, by which a job may be late: half an hour in a day
+_FEW = 8  # runs, under which nearly all must be on time, and nearly none missed
+_FEW_ON_TIME, _FEW_PRESENT = 5 / 6, 0.75
+_ALIKE_FACTOR, _ALIKE_BUCKETS = 1.5, 3  # by which the lengths of two runs may differ
+# Of many runs, these shares will do. Daylight saving moves a job's phase for half of the year, and
+# a quiet run may go unseen.
+_ON_TIME, _PRESENT = 0.4, 0.25
+_LASTING_SECONDS = 7 * _DAY  # or half of the window
 
 
 def follows_clock(
@@ -29,14 +38,14 @@ def follows_clock(
         return False
     gaps = np.diff(starts)
     usual = gaps[np.abs(gaps - np.median(gaps)) <= bucket]
-    own = (usual.mean(),) if len(usual) >= 5 else ()
+    own = (usual.mean(),) if len(usual) >= _OWN_PERIOD_GAPS else ()
     lengths = spans[:, 1] - spans[:, 0]
-    alike = max(lengths) <= 1.5 * min(lengths) + 3
+    alike = max(lengths) <= _ALIKE_FACTOR * min(lengths) + _ALIKE_BUCKETS
     return any(
-        _keeps(starts, period, max(slack, 2 * bucket), window, alike)
+        _keeps(starts, period, max(slack, _LEAST_SLACK_BUCKETS * bucket), window, alike)
         for period in (*_PERIODS, *own)
-        for slack in (0, min(period, _DAY) / 48)
-        if period >= max(4 * bucket, _DAY * daily)
+        for slack in (0, min(period, _DAY) * _SLACK_SHARE)
+        if period >= max(_LEAST_PERIOD_BUCKETS * bucket, _DAY * daily)
     )
 
 
@@ -52,8 +61,9 @@ def _keeps(starts: np.ndarray, period: float, slack: float, window: int, alike: 
         return False
     if hits < _FEW:
         # A job that has run only twice shows itself by taking as long both times.
-        return (alike or hits > 2) and hits >= n - n // 6 and hits >= 0.75 * (window // period)
-    # Daylight saving moves a job's phase for half of the year, and a quiet run may go unseen.
+        return (alike or hits > 2) and hits >= max(
+            _FEW_ON_TIME * n, _FEW_PRESENT * (window // period)
+        )
     span = on_time[-1] - on_time[0]
-    lasting = span >= min(window / 2, 7 * _DAY) and hits >= 0.25 * span / period
-    return lasting and hits >= n * (share + 0.4 * (1 - share))
+    lasting = span >= min(window / 2, _LASTING_SECONDS) and hits >= _PRESENT * span / period
+    return lasting and hits >= n * (share + _ON_TIME * (1 - share))

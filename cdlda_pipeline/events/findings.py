@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+_NARROW_TYPES, _NARROW_SHARE = 3, 0.9
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -77,6 +79,11 @@ class Signature:
         """Add up the weights of each type, and scale them to a sum of 1."""
         distinct, places = np.unique(types, return_inverse=True)
         return cls(distinct, np.bincount(places, weights) / weights.sum())
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether a few types are nearly all of it."""
+        return bool(np.sort(self.probabilities)[-_NARROW_TYPES:].sum() > _NARROW_SHARE)
 
     def overlap(self, other: "Signature") -> float:
         """One minus the total variation distance."""

@@ -24,6 +24,8 @@ from .tracking import track
 
 _TYPE = ["source", "template"]
 _HISTORY_BUCKETS = 10_000  # how much the stored rates weigh beside the fresh counts
+_CHATTER_OVERLAP = 0.6  # with the background, from which on an event is the steady chatter
+_STEADY_FACTOR = 3  # times its stored rate, and as many messages more, that a steady type may log
 
 
 def recognize(
@@ -44,7 +46,7 @@ def recognize(
     )
     likeness = signature_overlaps(signatures, chatter).max(axis=1)
     steady = roles["event_id"][
-        (roles["role"] == "background") & (roles["event_id"].map(likeness) > 0.6)
+        (roles["role"] == "background") & (roles["event_id"].map(likeness) > _CHATTER_OVERLAP)
     ]
     signatures = signatures[~signatures["event_id"].isin(steady)]
     counts = _with_types(counts, pd.concat([background[_TYPE], signatures[_TYPE]]))
@@ -93,7 +95,7 @@ def _stored_background(counts: Counts, background: pd.DataFrame) -> Background:
     )
     # Most types are not part of any fault, so the median one tells the time of day's level.
     totals = counts.per_type
-    steady = totals <= 3 * rates * counts.n_buckets + 3
+    steady = totals <= _STEADY_FACTOR * (rates * counts.n_buckets + 1)
     volume = counts.matrix @ steady.astype(float)
     level = slow_level(volume, np.ones(counts.n_buckets), counts.bucket_seconds)
     scale = max(volume.mean() / max(rates[steady].sum(), 1e-9), 1.0)

@@ -4,38 +4,44 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..conditions.spans import DAY
 from ..counts import Counts
 from ..topics.background import Background
 from .clock import follows_clock
 from .findings import Occurrence, Signature, buckets_of, pool, spans_of
 from .meaning import Meaning
 
-_DAY = 86_400
-_TRICKLE_SECONDS = 900  # between messages
-_HABIT_OCCURRENCES = 20
-_CHRONIC_TYPES = 3
-_DRIFT_HOURS, _DRIFT_FACTOR = 2, 4
+_TROUBLED_SHARE = 0.25  # of an event's messages tell of trouble, for it to be no harmless one
+_JOB_SHARE = 0.25  # of the window, that a job may be running; beyond it, it is background
+_STEADY_SHARE, _STEADY_HABIT_SHARE = 0.5, 0.2  # of the window, in which background is on
+# A habit occurs this often, every other day at least, and in this many tenths of the window.
+_HABIT_OCCURRENCES, _HABIT_SECONDS, _HABIT_TENTHS = 20, 2 * DAY, 6
 _FLOOD_MESSAGES = 200  # from each source; informational or not, so many are news
+# Shares of an event's messages, for it to be merely informational.
+_INFORMATIONAL_SHARE, _SEVERE_SHARE = 0.7, 0.02
+_DRIFT_HOURS, _DRIFT_FACTOR = 2, 4  # chatter that is louder for so long, by less than so much
+# Sources have joined or left the log if, for hours at one end of the window, they said most of all
+# that they ever said, and many different things.
+_JOINED_HOURS, _RIM_SHARE, _JOINED_SHARE, _JOINED_TYPES = 6, 0.02, 0.8, 6
 
 
 def role_of(occurrences: Sequence[Occurrence], counts: Counts, meaning: Meaning) -> str:
-    """`routine` by the clock; `background` if nearly always on, chronic, a trickle or harmless."""
-    signature = pool(occurrences)
-    window = counts.n_buckets * counts.bucket_seconds
-    on = sum(each.end - each.start for each in occurrences) * counts.bucket_seconds
-    troubled = signature.probabilities @ meaning.trouble[signature.types] > 0.25
+    """`routine` by the clock; `background` if nearly always on, a narrow habit, or harmless."""
+    signature, window = pool(occurrences), counts.n_buckets * counts.bucket_seconds
+    on = sum(each.end - each.start for each in occurrences) / counts.n_buckets
+    troubled = signature.probabilities @ meaning.trouble[signature.types] > _TROUBLED_SHARE
     if follows_clock(spans_of(occurrences), counts, troubled):
-        return "routine" if on < window / 4 else "background"
+        return "routine" if on < _JOB_SHARE else "background"
     tenths = len({each.start * 10 // counts.n_buckets for each in occurrences})
-    habitual = len(occurrences) >= max(_HABIT_OCCURRENCES, window / _DAY / 2) and tenths >= 6
-    steady = on > window * (0.2 if habitual else 0.5)
-    chronic = habitual and np.sort(signature.probabilities)[-_CHRONIC_TYPES:].sum() > 0.9
-    sizes = [each.size for each in occurrences]
-    trickle = on > max(_DAY * len(occurrences), _TRICKLE_SECONDS * sum(sizes))
-    flood = max(sizes) > _FLOOD_MESSAGES * len(np.unique(meaning.source[signature.types]))
-    alarming = flood or troubled
-    harmless = _is_informational(signature, meaning) and (habitual or not alarming)
-    return "background" if steady or chronic or trickle or harmless else "incident"
+    often = len(occurrences) >= max(_HABIT_OCCURRENCES, window / _HABIT_SECONDS)
+    informational = _is_informational(signature, meaning)
+    if often and tenths >= _HABIT_TENTHS:
+        is_background = on > _STEADY_HABIT_SHARE or signature.is_narrow or informational
+    else:
+        sources = len(np.unique(meaning.source[signature.types]))
+        flood = max(each.size for each in occurrences) > _FLOOD_MESSAGES * sources
+        is_background = on > _STEADY_SHARE or (informational and not (flood or troubled))
+    return "background" if is_background else "incident"
 
 
 def is_drift(occurrences: Sequence[Occurrence], counts: Counts, background: Background) -> bool:
@@ -48,17 +54,18 @@ def is_drift(occurrences: Sequence[Occurrence], counts: Counts, background: Back
     usual = background.rates[signature.types] * background.level[buckets].sum()
     if signature.probabilities @ np.log1p(messages / usual) < np.log(_DRIFT_FACTOR):
         return True
-    rim = counts.n_buckets // 50
-    at_the_rim = buckets.min() <= rim or buckets.max() >= counts.n_buckets - 1 - rim
-    if hours < 3 * _DRIFT_HOURS or not at_the_rim or len(signature.types) <= 2 * _CHRONIC_TYPES:
+    to_an_end = min(buckets.min(), counts.n_buckets - 1 - buckets.max())
+    at_the_rim = to_an_end <= _RIM_SHARE * counts.n_buckets
+    if hours < _JOINED_HOURS or not at_the_rim or len(signature.types) <= _JOINED_TYPES:
         return False
     source = background.noise.source
     speaks = counts.matrix @ np.isin(source, source[signature.types]) > 0
-    return bool(speaks[buckets].sum() > 0.8 * speaks.sum())
+    return bool(speaks[buckets].sum() > _JOINED_SHARE * speaks.sum())
 
 
 def _is_informational(signature: Signature, meaning: Meaning) -> bool:
     types, shares = signature.types, signature.probabilities
     return bool(
-        shares @ meaning.informational[types] > 0.7 and shares @ meaning.severe[types] < 0.02
+        shares @ meaning.informational[types] > _INFORMATIONAL_SHARE
+        and shares @ meaning.severe[types] < _SEVERE_SHARE
     )

@@ -19,7 +19,6 @@ from .tracking import track
 _JOB_SHARE = 0.5  # the clock says where to look for a job, so a run of one needs less evidence
 _JOINING_NATS = 5.0  # for a type to join a signature that has its source
 _GENEROUS = 2.0  # times what the events leave of a type, that its chatter may be
-_QUARTERS = 4  # of an event's time, in most of which a type must come to join it
 
 
 class Search:
@@ -92,10 +91,6 @@ class Search:
         _, surprises, named = weigh(spare, expected, noise)
         new_source = ~np.isin(noise.source, noise.source[known.types])
         joins = named & (surprises > _JOINING_NATS + noise.source_cost * new_source)
-        # What was logged in one corner of the spans only came along by chance.
-        parts = np.array_split(np.arange(len(buckets)), min(len(buckets), _QUARTERS))
-        present = sum(logged[part[0] : part[-1] + 1].sum(axis=0) > 0 for part in parts)
-        joins &= present > len(parts) / 2
         messages = known.probabilities * sum(each.size for each in occurrences)
         kept = messages >= min(UNSEEN, messages.max())
         types = np.concatenate([known.types[kept], np.flatnonzero(joins)])

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..changepoints.evidence import surprise, weigh
+from ..conditions.spans import DAY
 from ..counts import Counts
 from ..topics.background import Background
 from .findings import Occurrence, buckets_of, pool
 from .leftovers import MANY_SOURCES
 
-_CROWD = 12
-_NARROW_TYPES = 3
-_ABOVE_THE_CROWD = 5.0
+# Narrow topics are a crowd from this many on, if there is one for every other day at least. One
+# must then have this many times the evidence that the crowd's upper quartile has.
+_CROWD, _CROWD_SECONDS, _ABOVE_THE_CROWD, _UPPER_QUARTILE = 12, 2 * DAY, 5.0, 0.75
 
 
 def significant(
@@ -27,13 +28,11 @@ def significant(
     """
     template = pd.factorize(counts.types["template"])[0]
     evidence = np.array([_evidence(each, template, background) for each in topics])
-    shares = (np.sort(pool(each).probabilities) for each in topics)
-    narrow = np.array([each[-_NARROW_TYPES:].sum() > 0.9 for each in shares], bool)
+    narrow = np.array([pool(each).is_narrow for each in topics], bool)
     crowd = evidence[narrow & (evidence > least)]
-    days = counts.n_buckets * counts.bucket_seconds / 86_400
-    crowded = len(crowd) >= max(_CROWD, days / 2)
+    crowded = len(crowd) >= max(_CROWD, counts.n_buckets * counts.bucket_seconds / _CROWD_SECONDS)
     bars = np.where(
-        narrow, _ABOVE_THE_CROWD * np.quantile(crowd, 0.75) if crowded else least, least
+        narrow, _ABOVE_THE_CROWD * np.quantile(crowd, _UPPER_QUARTILE) if crowded else least, least
     )
     return [each for each, passes in zip(topics, evidence > bars, strict=True) if passes]
 

@@ -7,6 +7,8 @@ from ..kernels import kernel
 
 _LOWEST_RATE = 1 / 64  # messages a bucket
 _FAINT, _FAINTEST = 1 / 12, 1 / 40  # of an event's usual rate
+_ABOVE_CHATTER = 4  # times the chatter's rate, that a faint stretch needs between those two
+_CHANGE_SHARE = 0.8  # of the cost of turning on, that a change of level costs
 
 
 def find_spans(
@@ -41,7 +43,7 @@ def find_spans(
     # Far below its usual rate, a signature would pass for any chatter that shares a few types.
     on = rates > 0
     usual = np.quantile(rates[on], 0.5, weights=rates[on] * lengths[on], method="inverted_cdf")
-    faintest = np.clip(4 * chatter, usual * _FAINTEST, usual * _FAINT)
+    faintest = np.clip(_ABOVE_CHATTER * chatter, usual * _FAINTEST, usual * _FAINT)
     if rates[on].min() < faintest:
         ladder = ladder[(ladder == 0) | (ladder >= faintest)]
         rates = _viterbi(times, firsts, cells, ladder, weight, least)
@@ -82,7 +84,7 @@ def _viterbi(
             came_from[step, level] = level
             if not length:
                 continue
-            from_off, from_on = (off - least, on - 0.8 * least) if level else (off, on)
+            from_off, from_on = (off - least, on - _CHANGE_SHARE * least) if level else (off, on)
             if from_off > best[level]:
                 best[level], came_from[step, level] = from_off, 0
             if from_on > best[level]:

@@ -10,10 +10,10 @@ from ..topics.background import Background
 from .findings import Occurrence, buckets_of, pool
 
 _DAY = 86_400
-_LEAST_OTHER_DAYS = 2
-_LEAST_SWING_SECONDS = 2 * 3600
+_LEAST_OTHER_DAYS = 2  # to know what is usual at an hour
+_LEAST_SWING_SECONDS = 2 * 3600  # for a topic to be a swing though some of its days are louder
 _LOUDER = 2.0  # than the same hours on other days, to be unusual
-_LEAST_SURGE_MESSAGES = 20
+_LEAST_SURGE_MESSAGES = 20  # too many, for a louder stretch to be cut out of it
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,14 @@ def find_swings(
     signatures = [pool(occurrences) for occurrences in topics]
     columns = np.unique(np.concatenate([np.zeros(0, int), *(each.types for each in signatures)]))
     by_type = counts.matrix[:, columns].tocsc()
+    level = np.append(0, np.cumsum(background.level))
     for occurrences, signature in zip(topics, signatures, strict=True):
         rates = background.rates[signature.types]
         own = signature.probabilities * sum(each.size for each in occurrences)
         # A type counts for as much as it rises, so that a busy one hides no rare one.
         weights = np.log1p(own / (rates * background.level[buckets_of(occurrences)].sum()))
         logged = by_type[:, columns.searchsorted(signature.types)] @ weights
-        yield _Loudness(counts, logged, background.level * (rates @ weights)).swing(occurrences)
+        yield _Loudness(counts, logged, level, rates @ weights).swing(occurrences)
 
 
 def _without_silent_types(occurrence: Occurrence) -> Occurrence:
@@ -51,9 +52,20 @@ def _without_silent_types(occurrence: Occurrence) -> Occurrence:
 class _Loudness:
     """What a topic's types log in each bucket, held against the same hours of other days."""
 
-    def __init__(self, counts: Counts, logged: np.ndarray, chatter: np.ndarray) -> None:
+    def __init__(
+        self, counts: Counts, logged: np.ndarray, level: np.ndarray, chatter: float
+    ) -> None:
         self._counts, self._logged = counts, logged
-        self._excess = np.append(0, np.cumsum(logged - chatter))
+        self._level, self._chatter = level, chatter  # summed from the start; and per bucket
+        self._heard = np.flatnonzero(logged)
+        self._so_far = np.append(0, np.cumsum(logged[self._heard]))
+
+    def _excess(self, starts: np.ndarray | int, length: int) -> np.ndarray:
+        edges = np.array([starts, np.add(starts, length)])
+        before, after = (
+            self._so_far[self._heard.searchsorted(edges)] - self._chatter * self._level[edges]
+        )
+        return after - before
 
     def swing(self, occurrences: Sequence[Occurrence]) -> Swing | None:
         """A swing's occurrences are all usual or, if they last for hours, most of them."""
@@ -80,11 +92,9 @@ class _Loudness:
         return starts[starts != start] if end - start < day else starts[:0]
 
     def _is_usual(self, occurrence: Occurrence) -> bool:
-        start, end, excess = occurrence.start, occurrence.end, self._excess
-        others = self._other_days(start, end)
-        as_loud = (
-            _LOUDER * (excess[others + end - start] - excess[others]) >= excess[end] - excess[start]
-        )
+        start, length = occurrence.start, occurrence.end - occurrence.start
+        others = self._other_days(start, occurrence.end)
+        as_loud = _LOUDER * self._excess(others, length) >= self._excess(start, length)
         return bool(as_loud.sum() >= max(_LEAST_OTHER_DAYS, len(others) / 2))
 
     def _surge(self, occurrence: Occurrence) -> Occurrence | None:

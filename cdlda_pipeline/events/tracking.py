@@ -15,10 +15,12 @@ from ..topics.growth import MOST_MISFIT
 from .findings import Occurrence, Signature
 from .spans import find_spans
 
-_SWEEPS = 2
-_ITERATIONS = 10
-_LEAST_MESSAGES = 4
-_CUTS = 12
+_SWEEPS = 2  # over all events, each finding its spans given the others
+_ITERATIONS = 10  # of EM
+_LEAST_MESSAGES = 4  # in an occurrence; fewer are left to the local episodes
+_SCRAP_SHARE = 0.15  # of an event's usual size, from which on a span is no scrap, however broad
+_CUTS = 12  # places at which a span that does not fit may be cut
+_FITTING_SHARE = 1 / 3  # of its messages, that must then be left
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,9 @@ class _Track:
         breadth, usual = np.exp(entr(shares).sum()), sizes @ sizes / max(sizes.sum(), 1)
         breadth *= shares @ self._dispersion  # copies of a line count as one
         before, own = self.on, self.own
-        edges = spans[sizes > max(_LEAST_MESSAGES - 0.5, min(breadth, 0.15 * usual))].ravel()
+        edges = spans[
+            sizes > max(_LEAST_MESSAGES - 0.5, min(breadth, _SCRAP_SHARE * usual))
+        ].ravel()
         edges, repeats = np.unique(edges, return_counts=True)
         self._set_spans(edges[repeats == 1].reshape(-1, 2))  # spans that touch become one
         self.own = own[np.isin(before, self.on)]
@@ -163,7 +167,7 @@ class _Track:
         sizes = parts.sum(axis=1) * fits
         best = sizes.argmax()
         stretch = cuts[first[best]], buckets[piece == end[best]].max() + 1
-        return stretch, parts[best] * (sizes[best] > so_far[-1].sum() / 3)
+        return stretch, parts[best] * (sizes[best] > _FITTING_SHARE * so_far[-1].sum())
 
     def occurrences(self) -> list[Occurrence]:
         """The spans with their messages."""

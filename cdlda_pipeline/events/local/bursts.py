@@ -16,6 +16,7 @@ from .usual import Usual
 
 _CRITICAL = 2  # syslog's severity
 _CRITICAL_NATS = 8.0  # so that one such line is enough, if its source has never logged it
+_STATE_NATS = 2.0  # for a burst that says in so many words that something is down
 _MINUTE = 60.0
 _MARGIN_NATS = 4.0  # beyond what pays for choosing the source and the minute
 # An hour of log cannot show that trouble is rare, but it is known to be, unless this log has some
@@ -78,7 +79,9 @@ def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, usual: Usual) -> pd.Ser
     nats = nats.where(cells["n"] > expected, 0) + _CRITICAL_NATS * is_news
     # Any of the troubled templates would have been as surprising: each further one is paid for.
     naming = math.log(busy["template"].nunique() + 1)
-    return (nats - naming).clip(lower=0).groupby(cells["burst"]).sum() + naming
+    says_so = pd.Series([read_state(each).state == "bad" for each in cells["template"]])
+    credit = _STATE_NATS * says_so.groupby(cells["burst"]).any()
+    return (nats - naming).clip(lower=0).groupby(cells["burst"]).sum() + naming + credit
 
 
 def _travelling(bursts: pd.DataFrame) -> list[str]:

@@ -65,7 +65,7 @@ def find_episodes(
     graph, peers = links.graph(), links.peers()
     raised = table["raised"]
     commonplace = usual.is_commonplace(
-        lines.iloc[raised], (table["end"] - table["start"] < MOMENT).to_numpy()
+        lines.iloc[raised], (table["end"] - table["start"]).to_numpy()
     )
     outages = _news(troubles, habit[raised] | commonplace, usual.is_familiar()[raised], graph, gap)
     of_conditions, owners = _owners(outages, len(table)), np.full(len(lines), NONE)

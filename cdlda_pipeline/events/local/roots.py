@@ -57,8 +57,9 @@ def find_root(outage: Outage, lines: list[Line], ports: set[tuple[str, str]]) ->
     peer = next((end for end in link if end != source), "") if link else ""
     shape = "one link" if link else "many links" if links else "no link"
     # A line that names a port and no neighbour is about the port itself, not a session over it.
+    of_ports = (line for line in opening if line.port and not (line.peer or line.address))
     shape += " with ports" * (
-        bool(links) and any(ln.port and not (ln.peer or ln.address) for ln in opening)
+        bool(links) and any(not read_state(ln.template).cause for ln in of_ports)
     )
     place = "many sources" if outage.storm else " - ".join(link or [source])
     story = Story(

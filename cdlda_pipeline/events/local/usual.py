@@ -5,12 +5,14 @@ import pandas as pd
 
 from ...conditions.learned import Learned
 from ...conditions.opposites import WARNING
-from ...conditions.spans import DAY, REACH
+from ...conditions.pairing import NO_SEVERITY
+from ...conditions.spans import DAY, MOMENT, REACH
 from ...conditions.states import read_state
 
 # What a source does this many separate times, and on every other day at least, is its habit.
 _HABIT_TIMES, _HABIT_SECONDS = 20, 2 * DAY
 _CONSTANT_MINUTES, _CONSTANT_SHARE = 120, 0.1  # or what it logs in this many of all minutes
+_PASSING_SECONDS = 120.0
 _FAMILIAR_TIMES = 3
 _TIMES_A_SOURCE = 2.0  # on average, for a template to recur where it has been
 # A template is chatter if it is logged this many separate times, and mostly away from any outage.
@@ -54,22 +56,29 @@ class Usual:
         """Whether each line's source has logged its template at a few other times."""
         return (self.table["times"] > _FAMILIAR_TIMES).to_numpy()[self._type]
 
-    def is_commonplace(self, lines: pd.DataFrame, brief: np.ndarray) -> np.ndarray:
-        """Whether each line is of a mild template that is a habit of the network as a whole.
+    def is_commonplace(self, lines: pd.DataFrame, seconds: np.ndarray) -> np.ndarray:
+        """Whether each line raises a mild state that is nothing special, given how long it lasted.
 
-        What comes to each source only once is a fault that goes round, unless it is `brief`.
+        It is so if it passes at once and calls itself no error, or if it is a habit of the network
+        as a whole. But what comes to each source only once, and lasts, is a fault that goes round.
         """
-        totals = self.table.groupby("template")["times"].agg(["sum", "mean"])
-        often = totals[totals["sum"] >= self._habit_times]
-        mild = (
-            often[[read_state(template).state != "bad" for template in often.index]]
-            if len(often)
-            else often
+        totals = (
+            self.table.groupby("template")["times"].agg(["sum", "mean"]).reindex(lines["template"])
         )
-        recurs = lines["template"].isin(mild.index[mild["mean"] >= _TIMES_A_SOURCE])
+        often, recurs = (
+            (totals["sum"] >= self._habit_times).to_numpy(),
+            (totals["mean"] >= _TIMES_A_SOURCE).to_numpy(),
+        )
+        states, severity = (
+            np.array([read_state(each).state for each in lines["template"]], str),
+            lines["severity"].to_numpy(),
+        )
+        passes = (states == "") & (severity != NO_SEVERITY) & (seconds < _PASSING_SECONDS)
         return (
-            (recurs | (lines["template"].isin(mild.index) & brief)) & (lines["severity"] >= WARNING)
-        ).to_numpy()
+            (states != "bad")
+            & (severity >= WARNING)
+            & (passes | (often & (recurs | (seconds < MOMENT))))
+        )
 
     def with_outages(self, near: np.ndarray) -> pd.DataFrame:
         """The table, given which lines are `near` an outage."""
