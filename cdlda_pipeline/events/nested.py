@@ -12,7 +12,7 @@ from ..counts import Counts
 from ..topics.background import Background
 from .findings import Occurrence, Signature, pool
 
-_STORM_MESSAGES = 1000  # in an occurrence, for anything to hide under it
+_STORM_RATE = 2.0  # messages a second; under less, the model itself tells two faults apart
 _SMALL_SHARE = 0.05  # of the storm, that a source of the small fault may have
 _PARTS = 16  # of an occurrence, at whose edges a small fault is looked for
 _TYPE_NATS = 2.0  # by which a type must keep to the same parts as the others
@@ -25,11 +25,8 @@ def split_nested(
     whole, noise = pool(occurrences), background.noise
     source = noise.source[whole.types]
     aside = np.bincount(source, whole.probabilities)[source] < _SMALL_SHARE
-    storms = [
-        each
-        for each in occurrences
-        if each.size >= _STORM_MESSAGES and each.end - each.start >= _PARTS
-    ]
+    long = [each for each in occurrences if each.end - each.start >= _PARTS]
+    storms = [o for o in long if o.size >= _STORM_RATE * (o.end - o.start) * counts.bucket_seconds]
     if not aside.any() or not storms:
         return [whole]
     nats, excess = np.zeros((2, len(whole.types)))

@@ -18,6 +18,7 @@ _CHANCE = 0.005  # meetings of two topics to expect by chance, below which one i
 _WITHIN = 0.8  # share of the smaller phase that is on the larger one's sources, or of its types
 _LONG_MOMENTS = 10  # phases that last this long do not share both their edges by chance
 _SAME_EVENT = 0.7  # overlap of signatures
+_CONTAINED_SHARE, _CONTAINED_BONUS = 0.95, 0.2  # of one on the other's types; and added to that
 # An event comes in fits if it has this many lulls, and the usual one is under this share of the
 # time that its occurrences would have between them if they were spread evenly.
 _FITS, _CLOSE_SHARE = 7, 0.1
@@ -106,7 +107,7 @@ def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:
         signature = pool(group)
         rivals = {place for kind in signature.types.tolist() for place in by_type[kind]}
         overlap, place = max(
-            ((signature.overlap(events[p][0]), -p) for p in rivals), default=(0, 0)
+            ((_likeness(signature, events[p][0]), -p) for p in rivals), default=(0, 0)
         )
         if overlap > _SAME_EVENT:
             events[-place][1].extend(group)
@@ -115,6 +116,12 @@ def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:
             by_type[kind].append(len(events))
         events.append((signature, group))
     return [occurrences for _, occurrences in events]
+
+
+def _likeness(one: Signature, other: Signature) -> float:
+    """A fault is the same one with a phase more or less, such as a boot with no shutdown."""
+    contained = max(one.share_on(other), other.share_on(one)) > _CONTAINED_SHARE
+    return one.overlap(other) + _CONTAINED_BONUS * contained
 
 
 def _join_fits(occurrences: list[Occurrence], counts: Counts) -> list[Occurrence]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -111,3 +113,17 @@ def test_the_order_of_the_lines_does_not_matter():
     assert len(one.event_occurrences) == 1
     pd.testing.assert_frame_equal(one.event_occurrences, other.event_occurrences)
     pd.testing.assert_frame_equal(one.event_signatures, other.event_signatures)
+
+
+@pytest.mark.parametrize(
+    ("changes", "seed"),
+    [
+        ({"storm_rate": 3000.0, "fault_rate": (3.0, 8.0)}, 303),
+        ({"fades_to": 0.1, "storm_rate": 5000.0}, 305),
+    ],
+)
+def test_a_small_fault_is_taken_out_of_a_storms_signature(changes, seed):
+    simulation = simulate(replace(SCENARIOS["storm"], **changes), seed)
+    result = analyse_counts(simulation.counts(), Settings())
+    tables = result.events, result.event_signatures, result.event_occurrences
+    assert score(simulation.truth, *tables).f1 == 1
