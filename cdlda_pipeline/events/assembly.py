@@ -100,7 +100,7 @@ class _Timeline:
 
     def around(self, start: float, end: float) -> list[Part]:
         near = (self._starts <= end + REACH) & (self._ends >= start - REACH)
-        return [self._parts[place] for place in np.flatnonzero(near)]
+        return [self._parts[place] for place in np.flatnonzero(near).tolist()]
 
 
 def _unexplained(

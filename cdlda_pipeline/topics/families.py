@@ -18,7 +18,7 @@ from .selection import score_table, select_model
 SAME_FAMILY = 0.77
 _WORDS = 40  # in each document, so that a large incident has no more say than a small one
 _MOST_DOCUMENTS = 1000  # that the model is fitted on
-_MOST_K, _KS_TRIED = 60, 10
+_EVERY_K, _MOST_K, _KS_TRIED = 4, 60, 10  # every K up to the first, then so many up to the second
 _FOLDS, _ITERATIONS = 5, 8
 
 
@@ -36,21 +36,20 @@ def find_families(documents: sparse.csr_array, seed: int = 0) -> Families:
     if not total:
         return Families(np.zeros(0, np.int64), score_table([], _unscored()))
     sample = documents[np.unique(np.linspace(0, total - 1, _MOST_DOCUMENTS).astype(int))]
-    sample = sparse.csr_array(sample[:, np.unique(sample.indices)]), np.unique(sample.indices)
-    words, columns = (sample[0] * _WORDS).ceil().astype(np.int64), sample[1]
-    groups = _groups(sample[0])
+    columns, groups = np.unique(sample.indices), _groups(sample)
+    words = (sample[:, columns] * _WORDS).ceil().astype(np.int64)
     most = min(int(groups.max()) + 1, _MOST_K)
-    ks = sorted(
-        {*range(1, min(most, 4) + 1), *np.linspace(min(most, 4), most, _KS_TRIED).astype(int)}
-    )
+    few = min(most, _EVERY_K)
+    ks = sorted({*range(1, few), *np.linspace(few, most, _KS_TRIED).astype(int).tolist()})
     random = np.random.default_rng(seed)
-    folds = random.permutation(len(groups)) % _FOLDS
-    halves = halve(words, random)
-    models = [_cross_validated(words, groups, int(k), folds, halves) for k in ks]
+    folds, halves = random.permutation(len(groups)) % _FOLDS, halve(words, random)
+    models = [_cross_validated(words, groups, k, folds, halves) for k in ks]
     selected = select_model(models)
-    topics = np.zeros((selected.k, documents.shape[1]))
-    topics[:, columns] = selected.signatures.toarray()
-    return Families(_assign(documents, topics), score_table(models, selected))
+    topic = likeness(documents[:, columns], selected.signatures).argmax(axis=1)
+    # With too few topics, one is a blend of kinds. It keeps those like the kind that it grew from.
+    fits = likeness(documents, _means(sample, groups)[: selected.k])[np.arange(total), topic]
+    families = _with_rare_kinds(documents, np.where(fits >= SAME_FAMILY, topic, -1))
+    return Families(families, score_table(models, selected))
 
 
 def likeness(documents: sparse.csr_array, signatures: sparse.csr_array) -> np.ndarray:
@@ -129,18 +128,17 @@ def _shares(counts: np.ndarray, prior: float) -> np.ndarray:
     return (counts + prior) / (counts + prior).sum(axis=1, keepdims=True)
 
 
-def _assign(documents: sparse.csr_array, topics: np.ndarray) -> np.ndarray:
-    """To the likest topic. What is like none of them is grouped by itself, a part at a time."""
-    near = likeness(documents, sparse.csr_array(topics))
-    families = np.where(near.max(axis=1) >= SAME_FAMILY, near.argmax(axis=1), -1)
-    taken = len(topics)
+def _means(documents: sparse.csr_array, groups: np.ndarray) -> sparse.csr_array:
+    weights = 1 / np.bincount(groups)[groups]
+    return sparse.csr_array((weights, (groups, np.arange(len(groups))))) @ documents
+
+
+def _with_rare_kinds(documents: sparse.csr_array, families: np.ndarray) -> np.ndarray:
+    """Group the documents whose family is -1 among themselves, a part at a time."""
     while len(left := np.flatnonzero(families < 0)):
-        some, later = left[:_MOST_DOCUMENTS], left[_MOST_DOCUMENTS:]
+        some, later, taken = left[:_MOST_DOCUMENTS], left[_MOST_DOCUMENTS:], families.max() + 1
         groups = _groups(documents[some])
         families[some] = taken + groups
-        members = sparse.csr_array((np.ones(len(some)), (groups, np.arange(len(some)))))
-        means = sparse.diags_array(1 / np.bincount(groups)) @ members @ documents[some]
-        near = likeness(documents[later], sparse.csr_array(means))
+        near = likeness(documents[later], _means(documents[some], groups))
         families[later] = np.where(near.max(axis=1) >= SAME_FAMILY, taken + near.argmax(axis=1), -1)
-        taken += int(groups.max()) + 1
     return pd.factorize(families)[0]

@@ -152,7 +152,7 @@ def is_near(
     lines: pd.DataFrame, outages: Sequence[Outage], around: Mapping[str, set[str]]
 ) -> np.ndarray:
     """Whether each line is close to a raise or a clear on its source, or at one `around` it."""
-    times = defaultdict(set)
+    times: dict[str, set[float]] = defaultdict(set)
     for each in (each for outage in outages for each in outage.troubles):
         for device in filter(None, (each.source, each.peer)):
             times[device] |= {each.start, each.end}
