@@ -51,7 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
     home = home_for(arguments)
     settings = settings_from(arguments, home)
     notify = stored_channels(home.path).under(notify_from_environment()).under(settings.notify)
-    channels = channels_of(notify, f"{socket.gethostname()}:{home.path}")
+    name = _name_of(home)
+    channels = channels_of(notify, name)
     if arguments.test:
         return _test(channels)
     if not home.warehouse_path.exists():
@@ -65,9 +66,18 @@ def run(arguments: argparse.Namespace) -> int:
         find_files(named)
     with _only_watcher(home), _logging(), suppress(KeyboardInterrupt):
         _remember(home, arguments, settings)
-        _watch(home, channels, arguments.json)
+        _watch(home, name, channels, arguments.json)
     tell("Stopped.")
     return 0
+
+
+def _name_of(home: Home) -> str:
+    """An alert's labels must last, though a container gets a new host name at each start."""
+    kept = None
+    if Journal.exists(home):
+        with closing(Journal(home)) as journal:
+            kept = journal.fact("name")
+    return kept or f"{socket.gethostname()}:{home.path}"
 
 
 def _remember(home: Home, arguments: argparse.Namespace, given: Settings) -> None:
@@ -79,7 +89,7 @@ def _remember(home: Home, arguments: argparse.Namespace, given: Settings) -> Non
         home.remember(absolute(arguments.paths), kept)
 
 
-def _watch(home: Home, channels: Sequence[Channel], as_json: bool) -> None:
+def _watch(home: Home, name: str, channels: Sequence[Channel], as_json: bool) -> None:
     stops: list[int] = []
 
     def stop(number: int, _: object) -> None:
@@ -98,6 +108,7 @@ def _watch(home: Home, channels: Sequence[Channel], as_json: bool) -> None:
             for notice in notices:
                 print(notice.model_dump_json() if as_json else line(notice), flush=True)
 
+        journal.note(name=name)
         watcher = Watcher(home, journal, names, on_told)
         pause = watcher.step()
         sending = f"sending to {', '.join(names)}" if names else "no channel is set"
@@ -107,6 +118,8 @@ def _watch(home: Home, channels: Sequence[Channel], as_json: bool) -> None:
             time.sleep(pause)
             try:
                 pause = watcher.step()
+            except BrokenPipeError:
+                raise
             except OSError as error:  # a full disk, or a file that went away in mid-read
                 logging.getLogger(__name__).warning("%s. Trying again.", error)
                 pause = _RETRY_SECONDS

@@ -130,8 +130,7 @@ class Service(Channel):
 def channels_of(settings: NotifySettings, home: str) -> list[Channel]:
     """Those that are set. `home` tells this home's alerts from another's."""
     for library in ("apprise", "urllib3", "requests_oauthlib"):  # they log the URLs
-        logging.getLogger(library).addHandler(logging.NullHandler())
-        logging.getLogger(library).propagate = False
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
     channels: list[Channel] = [Webhook(settings.webhook)] if settings.webhook else []
     channels += [Alertmanager(settings.alertmanager, home)] if settings.alertmanager else []
     schemes: Counter[str] = Counter()

@@ -24,6 +24,7 @@ from .incidents import Namer
 from .inputs import Inputs
 from .journal import Journal
 from .notices import Notice
+from .presence import HABIT_SECONDS
 from .stretch import STRETCH_SECONDS, Stretch, seconds_of
 
 _LOOK_SECONDS = 0.5
@@ -71,8 +72,8 @@ class Watcher:
         self._inputs.refresh()
         self._follow_model()
         messages = self._follower.look(self._inputs.files, self._inputs.settings)
-        for number, day in enumerate(by_day(messages)):
-            if number and self._has_clock:
+        for day in by_day(messages):
+            if self._is_overdue:
                 self._score(began)
                 self._review()
             self._add(day, is_live=True)
@@ -95,6 +96,11 @@ class Watcher:
     def _has_clock(self) -> bool:
         return math.isfinite(self._stretch.clock.newest)
 
+    @property
+    def _is_overdue(self) -> bool:
+        """Whether the stretch has outgrown its length. It is scored before it is cut."""
+        return self._stretch.clock.newest >= self._stretch.horizon + STRETCH_SECONDS + _TRIM_SECONDS
+
     def _take_up(self, model: PublishedModel) -> None:
         """Go on from the bookmark. The very first start tells only of what is open."""
         journal = self._journal
@@ -114,7 +120,7 @@ class Watcher:
 
     def _catch_up(self, day: Iterable[pa.Table]) -> None:
         stretch = self._stretch
-        if stretch.clock.newest > stretch.horizon + STRETCH_SECONDS + _TRIM_SECONDS:
+        if self._is_overdue:
             is_news = self._reached is not None and stretch.clock.newest > self._reached
             self._score(self._wall(), is_news)
             if is_news:
@@ -132,6 +138,8 @@ class Watcher:
         if is_live:
             if (is_late := seconds < stretch.horizon).any():
                 _warn_of(messages.filter(is_late), "are dated hours before the others")
+            if seconds.max() < stretch.horizon - HABIT_SECONDS:  # a backfill by another command
+                return
             self._earliest = min(self._earliest, seconds[~is_late].min(initial=math.inf))
         self._is_fresh |= stretch.add(messages)
 
@@ -155,7 +163,7 @@ class Watcher:
             _log.exception("Scoring failed, and is tried again with the next lines.")
             self._failure = repr(error)
         self._stop_seconds = stretch.presence.stop_seconds(newest)
-        if newest - STRETCH_SECONDS >= stretch.horizon + _TRIM_SECONDS:
+        if self._is_overdue:
             self._trim(scored)
         self._rested_at = 2 * self._wall() - began  # half the time is left to the reading
 
