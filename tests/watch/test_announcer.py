@@ -30,7 +30,12 @@ def test_what_is_gone_in_a_moment_is_never_told():
 
 
 def test_only_a_new_root_or_a_much_wider_reach_is_an_update():
-    found = [{}, {"sources": 3, "messages": 99}, {"sources": 9}, {"sources": 9, "root_source": "r2"}]
+    found = [
+        {},
+        {"sources": 3, "messages": 99},
+        {"sources": 9},
+        {"sources": 9, "root_source": "r2"},
+    ]
     steps = [(100 * n + t, incident(1, 0, 600, **f)) for n, f in enumerate(found) for t in (0, 20)]
     assert changes(*steps) == [(20, 1, "opened"), (220, 1, "updated"), (320, 1, "updated")]
 

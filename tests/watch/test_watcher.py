@@ -132,7 +132,11 @@ def test_a_silent_source_is_blamed_but_not_when_all_input_stops(site):
     watch.write(start)
     assert watch.start() == []
     [silence] = watch.until(start + 2 * HOUR)
-    assert (silence.root_source, silence.state, silence.family_is_new) == ("ams1-core", "open", True)
+    assert (silence.root_source, silence.state, silence.family_is_new) == (
+        "ams1-core",
+        "open",
+        True,
+    )
     assert changes(watch.until(start + 2.5 * HOUR)) == ["input_stopped"]
     assert watch.until(start + 2.8 * HOUR) + watch.start() == []
     assert sorted(changes(watch.until(start + 3.1 * HOUR))) == ["cleared", "input_resumed"]
