@@ -116,6 +116,7 @@ def lab(arguments: argparse.Namespace, folder: Path) -> None:
             began = time.monotonic() - max(now - onset, 0)
             now = replay.play(now, onset + GIVE_UP_SECONDS, 1, is_told)
             latencies.append(time.monotonic() - began if is_told() else np.inf)
+            print(f"{fault['start']} {fault['kind']}: {latencies[-1]:.1f} s", flush=True)
         replay.play(now, min(last, replay.seconds[-1]), arguments.speed, lambda: False)
         time.sleep(15)
     replay.run()

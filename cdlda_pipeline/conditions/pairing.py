@@ -54,7 +54,10 @@ def find_conditions(
     lines = lines.join(name_objects(lines, sources)).drop(columns="object")
     # In a table that gives most alarms their end, one without is still on.
     timed = lines["cleared"].notna()
-    timed |= lines["alarm"] & (2 * timed.sum() > lines["alarm"].sum())
+    gives_ends = 2 * timed.sum() > lines["alarm"].sum()
+    gives_ends |= bool(learned and learned.scales["timed_alarms"].iloc[0])
+    timed |= lines["alarm"] & gives_ends
+    lines["timed"] = lines["alarm"] & gives_ends
     opposites = from_table(learned.opposites) if learned else []
     for find in (_alarms, find_opposites):
         taken = {template for each in opposites for template in each.raises}

@@ -58,8 +58,10 @@ create table state.opposites (pair bigint, template varchar, edge tinyint, kind 
 create table state.ends
     (source varchar, object varchar, peer varchar, reason varchar, kind varchar, shared boolean);
 create table state.usual
-    (source varchar, template varchar, minutes bigint, times bigint, near bigint);
-create table state.scales as select 0::double as span, {LEAST_FLAP_SECONDS}::double as flap_seconds;
+    (source varchar, template varchar, minutes bigint, times bigint, near bigint,
+    linked bigint, agreed bigint);
+create table state.scales as
+select 0::double as span, {LEAST_FLAP_SECONDS}::double as flap_seconds, false as timed_alarms;
 create table family_scores as from model_scores limit 0;
 """
 

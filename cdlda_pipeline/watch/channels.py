@@ -142,7 +142,7 @@ def channels_of(settings: NotifySettings, home: str) -> list[Channel]:
     return channels
 
 
-def _post(url: str, content: object) -> None:
+def _post(url: str, content: dict | list) -> None:
     try:
         # A redirect would turn the POST into a GET, or take it to a host that nobody has set.
         with requests.post(

@@ -46,8 +46,8 @@ class Presence:
     def is_heard(self, source: str, since: float, until: float) -> bool:
         """Whether the source has logged between these times."""
         column = self._tally.keys.get((source, False))
-        span = (int(each // self._seconds) for each in (since, until + self._seconds))
-        return column is not None and column in self._tally.counts(*span, None).matrix.indices
+        first, end = int(since // self._seconds) + 1, int(until // self._seconds) + 1
+        return column is not None and column in self._tally.counts(first, end, None).matrix.indices
 
     def stop_seconds(self, now: float) -> float:
         """How long a pause of all input has to be, to be a stop."""

@@ -89,7 +89,7 @@ class Stretch:
         self.presence.add(at, names[who // 2].tolist(), who % 2 == 1)
         if self.model.settings.method == "paper":  # which knows counts alone
             return False
-        self._unjudged += np.count_nonzero(heard & ~self._types["chatter"].to_numpy()[types])
+        self._unjudged += int((heard & ~self._types["chatter"].to_numpy()[types]).sum())
         if self._unjudged > _RECOUNT_LINES or self.clock.newest - self._judged_at > REACH:
             self._judge()
         notable = heard & ~self._types["chatter"].to_numpy()[types]
@@ -132,7 +132,7 @@ class Stretch:
         self.presence.forget(self.clock.newest)
         first = int((self.clock.newest - DAY - STRETCH_SECONDS) // self._seconds)
         own = self._lines["type"].to_numpy()
-        steady = [] if self._has_whole_day else np.flatnonzero(self._types["chatter"])
+        steady = np.flatnonzero(self._types["chatter"] & (not self._has_whole_day))
         stays = self._tally.forget(first, np.append(own, steady).astype(int))
         self._types = self._types[stays].reset_index(drop=True)
         moved = (np.cumsum(stays) - 1).astype(np.int32)

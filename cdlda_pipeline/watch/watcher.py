@@ -51,6 +51,7 @@ class Watcher:
         self._on_told, self._wall = on_told, wall
         self._inputs, self._namer = Inputs(home), Namer(home)
         self._found: list[Notice] = []
+        self._scored_at: float = wall()
         self._failure: str | None = None
         self._pulse_at = self._rested_at = -math.inf
         self._pulse("reading what it has missed")

@@ -67,7 +67,9 @@ def find_episodes(
     commonplace = usual.is_commonplace(
         lines.iloc[raised], (table["end"] - table["start"]).to_numpy()
     )
-    outages = _news(troubles, habit[raised] | commonplace, usual.is_familiar()[raised], graph, gap)
+    agreed = usual.agreed(_votes(troubles), _AGREED_SHARE)
+    is_usual, familiar = habit[raised] | commonplace, usual.is_familiar()[raised]
+    outages = _news(troubles, agreed, is_usual, familiar, graph, gap)
     of_conditions, owners = _owners(outages, len(table)), np.full(len(lines), NONE)
     late = table.index.isin(
         [each.number for outage in outages for each in outage.troubles if each.late]
@@ -113,6 +115,7 @@ def find_episodes(
     episodes = pd.DataFrame(described, columns=list(_COLUMNS)).astype(_COLUMNS)
     episodes["strength"] = _strengths(lines, owners, usual).reindex(episodes.index)
     scales = pd.DataFrame({"span": [usual.span], "flap_seconds": [gap]})
+    scales["timed_alarms"] = lines["timed"].any()
     return LocalEpisodes(episodes, owners, of_conditions, usual.with_outages(near), scales)
 
 
@@ -130,6 +133,7 @@ def _owners(outages: list[Outage], troubles: int) -> np.ndarray:
 
 def _news(
     troubles: list[Trouble],
+    agreed: set[tuple[str, str]],
     usual: np.ndarray,
     familiar: np.ndarray,
     graph: Graph,
@@ -140,7 +144,6 @@ def _news(
     A `usual` trouble is news only in a storm, if the far end of its link tends to agree, or in the
     company of others that are not `familiar` on their sources.
     """
-    agreed = _agreed(troubles)
     dull = {t for t in troubles if usual[t.number] and (t.source, t.template) not in agreed}
     keen = find_outages([each for each in troubles if each not in dull], graph, gap)
     alone = [replace(each, peer="", loose=False, remote=False) for each in dull]
@@ -156,8 +159,8 @@ def _news(
     return [each for each in join_storms(in_order(keen + others)) if each.storm or each in wanted]
 
 
-def _agreed(troubles: list[Trouble]) -> set[tuple[str, str]]:
-    """The sources and templates whose broken links the far end often reports too."""
+def _votes(troubles: list[Trouble]) -> dict[tuple[str, str], list[bool]]:
+    """By source and template, whether the far end reported each broken link too."""
     starts, votes = defaultdict(list), defaultdict(list)
     linked = [each for each in troubles if each.peer]
     for each in linked:
@@ -166,7 +169,7 @@ def _agreed(troubles: list[Trouble]) -> set[tuple[str, str]]:
         theirs = starts.get((each.peer, each.source), [])
         near = _has_any(theirs, each.start - REACH, each.start + REACH)
         votes[each.source, each.template].append(near)
-    return {kind for kind, near in votes.items() if sum(near) >= _AGREED_SHARE * len(near)}
+    return votes
 
 
 def _has_any(times: list[float], start: float, end: float) -> bool:

@@ -17,6 +17,7 @@ _FAMILIAR_TIMES = 3
 _TIMES_A_SOURCE = 2.0  # on average, for a template to recur where it has been
 # A template is chatter if it is logged this many separate times, and mostly away from any outage.
 _CHATTER_TIMES, _NEAR_SHARE = 10, 0.5
+_OVERRULING_VOTES = 3  # for a short log to show what a long one did not; fewer may be chance
 _TYPE = ["source", "template"]
 
 
@@ -28,6 +29,7 @@ class Usual:
     ) -> None:
         self.span = span + (float(learned.scales["span"].iloc[0]) if learned else 0)
         self.sources, self.source_minutes = sources, max(self.span / 60, 1) * sources
+        self._least_votes = _OVERRULING_VOTES if learned else 1
         self._habit_times = max(_HABIT_TIMES, self.span / _HABIT_SECONDS)
         self._type = lines.groupby(_TYPE, sort=False).ngroup().to_numpy()
         seconds = lines["seconds"]
@@ -37,6 +39,7 @@ class Usual:
             lines[_TYPE]
             .drop_duplicates()
             .assign(minutes=self._total(new_minute), times=self._total(self._fresh), near=0)
+            .assign(linked=0, agreed=0)
         )
         # Only these templates matter here, and their own types come first.
         before = (
@@ -46,6 +49,18 @@ class Usual:
 
     def _total(self, flags: np.ndarray | pd.Series) -> np.ndarray:
         return np.bincount(self._type, flags).astype(np.int64)
+
+    def agreed(
+        self, votes: dict[tuple[str, str], list[bool]], share: float
+    ) -> set[tuple[str, str]]:
+        """Count in these votes, and give the types whose broken links the far end reports too."""
+        table = self.table
+        least = np.where(table["agreed"] > 0, 1, self._least_votes)
+        own = [votes.get(kind, ()) for kind in table[_TYPE].itertuples(index=False)]
+        table["linked"] += np.array([len(each) for each in own], np.int64)
+        table["agreed"] += np.array([sum(each) for each in own], np.int64)
+        rows = table[table["agreed"] >= np.maximum(share * table["linked"], least)]
+        return set(rows[_TYPE].itertuples(index=False, name=None))
 
     def is_habit(self) -> np.ndarray:
         """Whether each line's source keeps logging its template, or hardly ever stops."""
