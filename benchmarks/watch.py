@@ -122,12 +122,17 @@ def lab(arguments: argparse.Namespace, folder: Path) -> None:
     replay.run()
     told, found = _incidents(hook.bodies), read_table(replay.home, "incident_timeline")
     found = found[found["end"] > pd.Timestamp(cut + 60, unit="s", tz="UTC")]
-    same = sum(_agrees(told.get(row.incident_id), row) for row in found.itertuples())
+    same = {
+        row.incident_id for row in found.itertuples() if _agrees(told.get(row.incident_id), row)
+    }
+    for side, rows in (("told", told.values()), ("batch", found.to_dict("records"))):
+        for each in (row for row in rows if row["incident_id"] not in same):
+            print(f"only {side}:", *(each[k] for k in ("incident_id", "start", "end", "summary")))
     seen = [each for each in latencies if each < np.inf]
     print(f"{len(latencies)} faults, {len(latencies) - len(seen)} not told in {GIVE_UP_SECONDS} s")
     print(f"latency: median {statistics.median(latencies):.1f} s, worst {max(seen):.1f} s")
     print(f"{len(told)} incidents in {len(hook.bodies)} messages; the batch run has {len(found)}")
-    print(f"F1 by id, start and end: {2 * same / (len(told) + len(found)):.2f}")
+    print(f"F1 by id, start and end: {2 * len(same) / (len(told) + len(found)):.2f}")
 
 
 def _incidents(bodies: list[dict]) -> dict[int, dict]:

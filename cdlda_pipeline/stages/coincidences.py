@@ -40,7 +40,9 @@ def without_coincidences(
     templates = cells.groupby(["occurrence_id", "template"]).agg(
         {"logged": "sum", "usual": "sum", "dispersion": "mean", "probability": "sum"}
     )
-    templates["nats"] = [surprise(t.logged, t.usual, t.dispersion, 0.0) for t in templates.itertuples()]
+    templates["nats"] = [
+        surprise(t.logged, t.usual, t.dispersion, 0.0) for t in templates.itertuples()
+    ]
     each = templates.groupby("occurrence_id").agg({"nats": "max", "probability": "sum"})
     weak = each.index[
         (each["probability"] > _MOSTLY) & (each["nats"] < least_nats(counts, settings))
