@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..conditions.notable import without_steady
 from ..errors import InputError
 from ..events.silence import find_silences
 from ..settings import Settings
@@ -44,9 +45,8 @@ def detect(home: Home, files: Sequence[Path], given: Settings) -> tuple[pd.DataF
     wording = shapes[["kind", "shape", "template"]].drop_duplicates(["kind", "shape"])
     lines = lines.rename(columns={"template": "shape"}).merge(wording, how="left")
     alarms = set(shapes.loc[shapes["kind"] == "alarm", "template"])
-    scored = score(
-        model, counts, lines[~is_muted(lines, settings)], lambda rest: find_silences(rest, alarms)
-    )
+    lines = without_steady(lines[~is_muted(lines, settings)], counts)
+    scored = score(model, counts, lines, lambda rest: find_silences(rest, alarms))
     found = scored.faults.occurrences.assign(**scored.known)
     found = found.drop(columns=["occurrence_id", "incident_id"])
     found = found.assign(known=found["event_id"].notna(), family_is_new=found["family_id"].isna())
