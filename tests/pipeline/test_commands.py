@@ -151,7 +151,7 @@ def test_demo_finds_what_was_planted(tmp_path):
     outcome = cdlda("demo", "--home", tmp_path)
     found, f1 = re.search(r"found (\d+) of 33 faults.*F1 ([\d.]+)", outcome.text).groups()
     assert int(found) >= 30
-    assert float(f1) >= 0.7
+    assert float(f1) >= 0.9
     assert f"Report: {tmp_path / 'report.html'}" in outcome.text
 
 
