@@ -268,4 +268,4 @@ def _pairs(ends: pd.DataFrame, whole: list[tuple[str, str, str]]) -> pd.DataFram
     for one, other, reason in [*best[["source", "peer", "reason"]].itertuples(index=False), *whole]:
         a, b = sorted((one, other))
         rows.setdefault((a, b), (a, objects.get((a, b), ""), b, objects.get((b, a), ""), reason))
-    return pd.DataFrame(sorted(rows.values()), columns=COLUMNS, dtype="str")
+    return pd.DataFrame([rows[pair] for pair in sorted(rows)], columns=COLUMNS, dtype="str")

@@ -95,7 +95,7 @@ def _read(template: str, text: str, given: str, devices: _Devices) -> tuple[str,
             varies, peer = word not in fixed, devices.find(word)
             if peer and (varies or _has_digit(word) or _BEFORE_PEER.fullmatch(before)):
                 peers.append(peer)
-            if varies and not peer.lower().startswith(word.lower()):
+            if varies and not peer.lower().startswith(word.lower().partition(".")[0]):
                 after = text[token.end() : token.end() + 1] if token.start() else "["
                 kind = _kind(word, before, of_link, after)
                 found.setdefault(
@@ -141,9 +141,10 @@ def _has_digit(word: str) -> bool:
 @lru_cache(maxsize=1 << 16)
 def _address(word: str) -> str:
     """The word, if it can be one other device's address."""
+    word = word if word.endswith("::") else word.rstrip(":")
     try:
-        address = ipaddress.ip_address(word.rstrip(":"))
+        address = ipaddress.ip_address(word)
     except ValueError:
         return ""
     special = address.is_multicast or address.is_loopback or address.is_unspecified
-    return "" if special or word.startswith("255.") else word.rstrip(":")
+    return "" if special or word.startswith("255.") else word

@@ -19,6 +19,8 @@ _TWINS, _ALIKE = 0.7, 0.4  # share of two templates' words, but for their states
 _CLEARED, _RAISED = 0.3, 0.25
 _ALTERNATE = 0.75  # both shares, for templates that only their behaviour makes a pair
 _LEAST_CYCLES = 3  # for that to be no accident, where neither has a state word
+# A raise that comes again by a timer is a reminder. One that comes more seldom may be a job's.
+_REMINDER_SECONDS = 3600.0
 _MOST_ON_OBJECT = 60  # templates; an "object" with more, such as a client, has no one state
 
 
@@ -85,6 +87,13 @@ def _likeness(one: str, other: str, kind: str) -> float:
     if shared >= _TWINS * shorter and (kind or shared >= _ALIKE * longer):
         return _TWINS
     return _ALIKE if shared >= _ALIKE * shorter else 0.0
+
+
+def _by_a_timer(gaps: np.ndarray, repeats: np.ndarray) -> np.ndarray:
+    """Which of the `repeats` come after the same gap as the one before or after them."""
+    repeats = repeats & (gaps <= _REMINDER_SECONDS + INSTANT)
+    even = repeats[1:] & repeats[:-1] & (abs(np.diff(gaps)) <= INSTANT)
+    return (np.append(even, False) | np.append(False, even))[: len(gaps)]
 
 
 @dataclass(frozen=True)
@@ -174,7 +183,9 @@ class _Log:
         clears, gaps = self._template[rows] == good, np.diff(self._seconds[rows])
         same = np.diff(keys[rows]) == 0
         # A line that is said again at once is no new raise or clear.
-        fresh = np.append(True, ~same | (clears[1:] != clears[:-1]) | (gaps > REACH))
+        repeats = same & (clears[1:] == clears[:-1])
+        reminds = _by_a_timer(gaps, repeats & ~clears[1:])
+        fresh = np.append(True, ~repeats | ((gaps > REACH) & ~reminds))
         ends, returns = same & clears[1:] & ~clears[:-1], same & ~clears[1:] & clears[:-1]
         down, up = gaps[ends], gaps[returns]
         count, seconds = len(down), float(np.median(down)) if len(down) else 0.0

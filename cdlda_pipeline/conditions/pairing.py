@@ -142,6 +142,9 @@ def _pair(
     rows, key = rows[order], key[order]
     seconds, clearing = lines["seconds"].to_numpy()[rows], np.isin(rows, clears)
     again = (np.diff(key) == 0) & ~clearing[1:] & ~clearing[:-1]
+    # A port's protocol that goes down with its link is no reminder of it.
+    template = some["template"].to_numpy()[order]
+    again &= (template[1:] == template[:-1]) | (np.diff(seconds) > MOMENT)
     reminds = again.sum() >= _REPEATED * len(raises)
     steps = zip(key.tolist(), rows.tolist(), seconds.tolist(), clearing.tolist(), strict=True)
     for _, steps_of_one in groupby(steps, lambda step: step[0]):

@@ -26,6 +26,10 @@ _RESPELLED = (
     (r"\b(?:is|are|system|disk|queue|table|buffer) (?:\w+ )?full\b|\bout of (?=mem|serv)", "down "),
     (r"\balarm clear\b|(?<=down )clear\b|\bclear$", "cleared"),
     (r"\bback (?:to|within|below)\b|\breturned to\b|\bfell below\b", "recovered"),
+    (r"\bto recover from(?=.* err disable)|\bgained(?= carrier)|(?<=carrier )acquired", "restored"),
+    # A port leaves and joins a bundle.
+    (r"\bno longer active\b|\bunbundled?\b", "down"),
+    (r"\bactive(?= as part of)|(?<=interface )(?:has )?joined\b", "up"),
 )
 _CHANGES = (
     rf"\b(?:from )?(?P<old>{_ANY_STATE}) (?:to|->|=>) (?:state )?(?P<new>{_ANY_STATE})\b",
