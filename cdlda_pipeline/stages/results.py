@@ -34,7 +34,8 @@ def with_earlier(home: Home, faults: Faults, first_held: date, window_start: dat
     """Add the published occurrences of the held days before the window."""
     if first_held < window_start and home.warehouse_path.exists():
         first, end = (pd.Timestamp(day, tz="UTC") for day in (first_held, window_start))
-        return _with_earlier(faults, _published(home, faults, first, end), end)
+        earlier = _with_late_clears(_published(home, faults, first, end), faults.conditions)
+        return _with_earlier(faults, earlier, end)
     return faults
 
 
@@ -86,6 +87,23 @@ def _published(home: Home, like: Faults, first: pd.Timestamp, end: pd.Timestamp)
                 table = table[table["start"].between(first, end, inclusive="left")]
             tables[name] = table.assign(**{n: -table[n] for n in ["occurrence_id"] if n in table})
     return replace(like, **tables)
+
+
+def _with_late_clears(earlier: Faults, seen_again: pd.DataFrame) -> Faults:
+    """What was open when it was published may have been cleared on a day that no window held."""
+    keys, conditions = ["source", "object", "start"], earlier.conditions
+    ends = conditions[keys].join(seen_again.groupby(keys)["end"].max(), on=keys)["end"]
+    ends = ends.where(conditions["end"].isna())
+    occurrences = earlier.occurrences
+    last = ends.groupby(conditions["incident_id"]).max().reindex(occurrences["incident_id"])
+    last = last.set_axis(occurrences.index).dt.floor("s") + timedelta(seconds=1)
+    return replace(
+        earlier,
+        conditions=conditions.assign(end=conditions["end"].fillna(ends)),
+        occurrences=occurrences.assign(
+            end=occurrences["end"].mask(last > occurrences["end"], last)
+        ),
+    )
 
 
 def _with_earlier(new: Faults, earlier: Faults, window_start: pd.Timestamp) -> Faults:
