@@ -145,7 +145,7 @@ class Watcher:
         self._is_fresh |= stretch.add(messages)
 
     def _score(self, at: float, is_news: bool = True) -> None:
-        stretch, scored, began = self._stretch, None, self._wall()
+        stretch, scored, began = self._stretch, None, time.thread_time()
         newest, seconds = stretch.clock.newest, stretch.model.settings.bucket_seconds
         self._scored_end, self._scored_at, self._is_fresh = stretch.end, at, False
         self._began = newest if self._began is None and is_news else self._began
@@ -166,7 +166,8 @@ class Watcher:
         self._stop_seconds = stretch.presence.stop_seconds(newest)
         if self._is_overdue:
             self._trim(scored)
-        self._rested_at = 2 * self._wall() - began  # half the time is left to the reading
+        # At most half a core goes into scoring. Time lost to a busy machine is not rested for.
+        self._rested_at = self._wall() + time.thread_time() - began
 
     def _trim(self, scored: Scored | None) -> None:
         stretch = self._stretch
