@@ -12,7 +12,7 @@ def test_the_readme_example_runs(tmp_path, monkeypatch, capsys):
     readme = (Path(__file__).parents[1] / "README.md").read_text()
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
-    assert capsys.readouterr().out.count("incident") == 10
+    assert capsys.readouterr().out.count("incident") == 5
 
 
 def test_raw_text_and_times_without_a_zone_will_do():

@@ -12,7 +12,7 @@ from ..topics.background import Background
 from .findings import Event, Signature
 from .meaning import read_meaning
 from .phases import join_phases
-from .roles import is_drift, role_of
+from .roles import is_coincidence, is_drift, role_of
 from .search import Search
 from .significance import significant
 from .swings import find_swings
@@ -46,7 +46,8 @@ def adaptive_events(
     ):
         # Roles come before joining too, so that a fault takes in no job that ran beside it.
         drifts = is_drift(occurrences, counts, search.background)
-        role = "background" if drifts else role_of(occurrences, counts, meaning)
+        is_chatter = drifts or is_coincidence(occurrences, search.background, meaning)
+        role = "background" if is_chatter else role_of(occurrences, counts, meaning)
         if swing and role != "routine":
             events.append(Event.of("background", swing.usual))
             if swing.surges:

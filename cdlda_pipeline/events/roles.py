@@ -19,6 +19,7 @@ _HABIT_OCCURRENCES, _HABIT_SECONDS, _HABIT_TENTHS = 20, 2 * DAY, 6
 _FLOOD_MESSAGES = 200  # from each source; informational or not, so many are news
 # Shares of an event's messages, for it to be merely informational.
 _INFORMATIONAL_SHARE, _SEVERE_SHARE = 0.7, 0.02
+_FEW_CLUSTERS = 5  # in an occurrence; among thousands of sources, chance gives as many
 _DRIFT_HOURS, _DRIFT_FACTOR = 2, 4  # chatter that is louder for so long, by less than so much
 # Sources have joined or left the log if, for hours at one end of the window, they said most of all
 # that they ever said, and many different things.
@@ -61,6 +62,18 @@ def is_drift(occurrences: Sequence[Occurrence], counts: Counts, background: Back
     source = background.noise.source
     speaks = counts.matrix @ np.isin(source, source[signature.types]) > 0
     return bool(speaks[buckets].sum() > _JOINED_SHARE * speaks.sum())
+
+
+def is_coincidence(
+    occurrences: Sequence[Occurrence], background: Background, meaning: Meaning
+) -> bool:
+    """Whether a few of the usual harmless clusters of lines, such as logins, fell together."""
+    signature, company = pool(occurrences), background.noise.company
+    types = signature.types
+    if company is None or (meaning.trouble | meaning.severe)[types].any():
+        return False
+    few = max(each.size for each in occurrences) <= _FEW_CLUSTERS * len(types)
+    return few and bool((company[types] > 0).all())
 
 
 def _is_informational(signature: Signature, meaning: Meaning) -> bool:
