@@ -16,8 +16,9 @@ from .states import read_state
 _STEADY_SHARE = 0.25
 _FLOOD_MESSAGES = 5_000
 # So is a shape that some source logs in half of the minutes, unless it tells a state and comes
-# with another shape this often, as a link's failure does with that of its protocol.
-_EVERYWHERE_SHARE = 0.5
+# with another shape this often, as a link's failure does with that of its protocol. In a fifth of
+# the minutes, it is if it comes alone and names no lasting state.
+_EVERYWHERE_SHARE, _COMMON_SHARE = 0.5, 0.2
 _COMPANY_SHARE = 0.3
 _COMPANY_LIFT = 10.0  # times what chance would give
 
@@ -37,24 +38,33 @@ def notable_types(counts: Counts) -> np.ndarray:
     heard = np.bincount(matrix.indices, minlength=matrix.shape[1])
     rare = (heard <= _STEADY_SHARE * buckets) & (counts.per_type <= _FLOOD_MESSAGES)
     shape, shapes = pd.factorize(counts.types["template"])
-    if np.bincount(shape, heard).max(initial=0) <= _EVERYWHERE_SHARE * buckets:
+    if np.bincount(shape, heard).max(initial=0) <= _COMMON_SHARE * buckets:
         return rare
     cells = matrix.tocoo()
     present = np.zeros((counts.n_buckets, len(shapes)), bool)
     present[cells.row, shape[cells.col]] = True
-    everywhere = present.sum(axis=0) > _EVERYWHERE_SHARE * buckets
-    telling = np.array(
-        [
-            not busy or bool(read_state(text).state)
-            for text, busy in zip(shapes, everywhere, strict=True)
-        ]
+    everywhere, common = (
+        present.sum(axis=0) > share * buckets for share in (_EVERYWHERE_SHARE, _COMMON_SHARE)
     )
-    rare &= telling[shape]
+    states = np.array(
+        [
+            read_state(text).state if asked else ""
+            for text, asked in zip(shapes, common, strict=True)
+        ],
+        str,
+    )
+    rare &= (~everywhere | (states != ""))[shape]
     kept = rare[cells.col]
+    rows, columns = cells.row[kept].astype(np.int64), cells.col[kept]
     source = pd.factorize(counts.types["source"])[0]
-    moment = cells.row[kept].astype(np.int64) * (source.max() + 1) + source[cells.col[kept]]
     chance = np.bincount(shape, heard * rare) / np.maximum(np.bincount(shape, rare), 1) / buckets
-    return rare & (~everywhere | _in_company(moment, shape[cells.col[kept]], chance))[shape]
+    company = _in_company(rows * (source.max() + 1) + source[columns], shape[columns], chance)
+    # What goes on for minutes on one source is its own company.
+    cell = rows * len(shape) + columns
+    goes_on = np.bincount(shape[columns], np.isin(cell + len(shape), cell), len(shapes))
+    goes_on = goes_on > _COMPANY_SHARE * np.bincount(shape[columns], minlength=len(shapes))
+    lasting = np.isin(states, ("bad", "good"))
+    return rare & (~common | company | (~everywhere & (lasting | goes_on)))[shape]
 
 
 def without_steady(lines: pd.DataFrame, counts: Counts) -> pd.DataFrame:
