@@ -13,6 +13,7 @@ from .labels import lasting
 from .silence import SILENCE, Silence
 
 NONE = -1
+_BRIEF_BUCKETS = 5  # beyond which a part of a bucket hardly matters to a rise in chatter
 Type = tuple[str, str]  # a source and a template
 
 
@@ -57,7 +58,9 @@ class Part:
         self.first_seen[source] = min(second, self.first_seen.get(source, math.inf))
 
     def narrow(self, start: float, end: float, bucket_seconds: int) -> None:
-        """Take these times where they lie within its first and its last bucket."""
+        """If it is brief, take these times where they lie within its first and its last bucket."""
+        if self.end - self.start > _BRIEF_BUCKETS * bucket_seconds:
+            return
         before = lasting(self.end - self.start)
         self.start = start if 0 <= start - self.start < bucket_seconds else self.start
         self.end = end if 0 <= self.end - end < bucket_seconds else self.end

@@ -91,11 +91,16 @@ def assert_same(one, other):
 
 
 def without_event_ids(found):
-    """The tables, with each event known by its label and role instead."""
+    """The tables, with each event known by its label and role instead.
+
+    The ids of incidents and families follow a home's history too, so they are numbered afresh.
+    """
     names = found["events"].set_index("event_id")[["label", "role"]].sum(axis=1)
 
     def renamed(table):
         table = table.assign(event_id=table["event_id"].map(names))
+        ids = [name for name in ("incident_id", "family_id") if name in table]
+        table = table.assign(**{name: pd.factorize(table[name])[0] for name in ids})
         return table.sort_values("event_id", kind="stable", ignore_index=True)
 
     return {name: renamed(table) if "event_id" in table else table for name, table in found.items()}

@@ -29,7 +29,13 @@ from tests.pipeline.homes import (
 from tests.pipeline.servers import wait_for
 
 PUBLISHED = {"warehouse.duckdb", "report.html"}
-FROM_CORPUS = {"episode_corpus", "lda_models", "selected_model", "event_occurrences"} | PUBLISHED
+FROM_MODEL = {"incident_corpus", "family_model", "event_occurrences"}
+FROM_CORPUS = (
+    FROM_MODEL
+    | {"conditions", "links", "local_episodes"}
+    | {"episode_corpus", "lda_models", "selected_model", "event_occurrences"}
+    | PUBLISHED
+)
 
 
 def versions(home):
@@ -61,11 +67,11 @@ def test_late_file_recomputes_its_day_and_ends_like_a_fresh_home(home, late_log,
     files = data_files(home)
     summary = cdlda("run", late_log, "--home", home.path, "--json").json
     assert summary["days_computed"] == DAYS[:1]
-    stages = ("spool", "templated_messages", "rounded_messages", "change_points")
+    stages = ("spool", "templated_messages", "rounded_messages", "change_points", "notable_lines")
     daily = {f"{stage}/{DAYS[0]}" for stage in stages} | {f"change_points/{DAYS[1]}"}
     assert written_since(files, home) == daily | {"template_catalog"} | FROM_CORPUS
     assert_same(without_event_ids(tables(home)), without_event_ids(fresh_with_late))
-    assert len(list((home.days_path / DAYS[0]).iterdir())) == 3, "superseded outputs are swept"
+    assert len(list((home.days_path / DAYS[0]).iterdir())) == 4, "superseded outputs are swept"
 
 
 def test_a_grown_file_recomputes_only_its_last_day(tmp_path):
@@ -82,7 +88,7 @@ def test_a_grown_file_recomputes_only_its_last_day(tmp_path):
 def test_thresholds_of_occurrences_refit_nothing(home):
     files, before = data_files(home), versions(home)
     cdlda("run", "--home", home.path, "--set", "sensitivity=2", "--set", "paper.eta=0.3")
-    assert written_since(files, home) == {"event_occurrences"} | PUBLISHED
+    assert written_since(files, home) == FROM_MODEL | PUBLISHED
     assert changed_versions(before, home) == {"event_occurrences", "incident_timeline"}
     assert (home.settings.sensitivity, home.settings.paper.eta) == (2, 0.3)
 
@@ -90,7 +96,8 @@ def test_thresholds_of_occurrences_refit_nothing(home):
 def test_rounding_rereads_no_log(home):
     files, before = data_files(home), versions(home)
     cdlda("run", "--home", home.path, "--set", "rounding=5min")
-    daily = {f"{stage}/{day}" for stage in ("rounded_messages", "change_points") for day in DAYS}
+    stages = ("rounded_messages", "change_points", "notable_lines")
+    daily = {f"{stage}/{day}" for stage in stages for day in DAYS}
     assert written_since(files, home) == daily | FROM_CORPUS
     assert changed_versions(before, home) == set(before) - {"template_catalog"}
     assert (read_table(home, "episodes")["start"].dt.minute % 5 == 0).all()
