@@ -3,7 +3,7 @@
 It had events alone. So each becomes a family, and each occurrence's root is its top source.
 """
 
-from ..events.local.outages import LEAST_FLAP_SECONDS
+from ..events.local.flaps import LEAST_FLAP_SECONDS
 from .folder import Home
 from .incident_ids import start_with
 from .labels import read_labels

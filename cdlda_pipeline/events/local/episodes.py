@@ -16,10 +16,12 @@ from ...conditions.pairing import Conditions
 from ...conditions.spans import INSTANT, MOMENT, REACH
 from ...conditions.states import read_state
 from .bursts import find_bursts, is_troubled
+from .flaps import flap_seconds
 from .members import NONE, assign_lines, is_near
-from .outages import Outage, Trouble, find_outages, flap_seconds, in_order
+from .outages import find_outages
 from .roots import Line, Root, find_root
 from .storms import join_storms
+from .troubles import Outage, Trouble, in_order
 from .usual import Usual
 
 _STRONG_NATS = 20.0  # about what one failure and its recovery on one source give

@@ -12,7 +12,7 @@ from ...conditions.links import Key
 from ...conditions.objects import KINDS
 from ...conditions.spans import INSTANT, MOMENT, REACH
 from ...conditions.states import read_state
-from .outages import Outage
+from .troubles import Outage
 
 NONE = -1
 _ANYWHERE = None

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...conditions.spans import INSTANT, MOMENT
 from ...conditions.states import CAUSES, read_state
-from .outages import Outage
 from .summaries import LOGGED, Story, headline, summary
+from .troubles import Outage
 
 
 class Line(NamedTuple):

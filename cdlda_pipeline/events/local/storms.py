@@ -8,7 +8,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.stats import poisson
 
 from ...conditions.spans import DAY, REACH
-from .outages import Outage, in_order
+from .troubles import Outage, in_order
 
 _LEAST_SOURCES = 10
 _MOST_GAP_SECONDS = 120.0  # between one device and the next

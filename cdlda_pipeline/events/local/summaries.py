@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ..labels import lasting, phrase
-from .outages import Outage
+from .troubles import Outage
 
 LOGGED = {
     "crash": "a crash",
