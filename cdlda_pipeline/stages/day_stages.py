@@ -24,7 +24,11 @@ if TYPE_CHECKING:
     from .days import Day
 
 
-@stage(daily=True, settings=shape_settings, code=["templates/**/*.py", "stages/day_shapes.py"])
+@stage(
+    daily=True,
+    settings=shape_settings,
+    code=["templates/**/*.py", "words.py", "stages/day_shapes.py"],
+)
 def templated_messages(day: "Day") -> Parts:
     """Each message's shape: its text with the variables masked. An alarm's shape is its name."""
     return Parts(files=partial(write_shapes, pieces=day.pieces, settings=day.settings))

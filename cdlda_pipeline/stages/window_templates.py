@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 @stage(
     templated_messages,
     settings=lambda settings: (settings.method, settings.templates),
-    code=["templates/**/*.py"],
+    code=["templates/**/*.py", "words.py"],
 )
 def template_catalog(window: "Window") -> Parts:
     """The shapes of all days, merged into templates."""
