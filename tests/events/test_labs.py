@@ -16,9 +16,9 @@ def shortfalls(faults, result):
     return {name: score[name] for name, least in TARGETS.items() if score[name] < least}
 
 
-@pytest.mark.parametrize("vendor", ["iosxr"])
+@pytest.mark.parametrize("vendor", ["iosxr", "junos", "huawei", "linux"])
 def test_each_vendor(tmp_path, vendor):
-    network = simulate_network(vendor, routers=12, days=1, faults=11, seed=3)
+    network = simulate_network(vendor, routers=12, days=2, faults=22, seed=3)
     network.write(tmp_path)
     assert shortfalls(network.faults, find_events(read_logs(tmp_path).messages)) == {}
 

@@ -18,7 +18,7 @@ def documents(sizes, seed=0):
     return sparse.csr_array(dense / 9), kinds
 
 
-@pytest.mark.parametrize("sizes", [[1], [30], [20, 15, 10, 10], [40, 40, 1], [900, 600, 2]])
+@pytest.mark.parametrize("sizes", [[1], [1, 1], [30], [20, 15, 10, 10], [40, 40, 1], [900, 600, 2]])
 def test_the_families_are_the_kinds_however_rare(sizes):
     words, kinds = documents(sizes)
     found = find_families(words).of_documents
