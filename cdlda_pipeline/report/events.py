@@ -54,6 +54,7 @@ class OccurrenceDetail:
     """An occurrence, with its event's label, its family's, and its leading sources.
 
     `name` is the operator's, if there is one. `family_before` counts its family's earlier ones.
+    `until` is its end; for an open incident, that of the logs.
     """
 
     occurrence_id: int
@@ -62,6 +63,7 @@ class OccurrenceDetail:
     label: str
     start: datetime
     end: datetime
+    until: datetime
     messages: int
     top_source: str
     strength: float
@@ -171,6 +173,7 @@ select occurrence_id, event_id, o.role, events.label, start, "end", o.messages, 
     strength, o.is_new, previous_start, incident_id, family_id, families.label as family,
     family_is_new, family_before, family_previous_start, root_source, root_object, root_reason,
     summary, state, name, events.note,
+    greatest("end", if(o.role = 'incident' and state = 'open', last_bucket, null)) as until,
     coalesce(sources, []) as sources, coalesce(source_count, 0) as source_count
 from in_order as o
 semi join wanted using (occurrence_id)
@@ -178,6 +181,7 @@ join main.events as events using (event_id)
 join main.families as families using (family_id)
 left join ({_NAMES}) using (event_id)
 left join reach using (occurrence_id)
+cross join (select max(timestamp) as last_bucket from volume)
 order by strength desc, start, event_id
 """
 

@@ -143,7 +143,7 @@ def _script_data(contents: Contents) -> dict[str, object]:
                 "event": each.event_id,
                 "family": each.family_id,
                 "start": int(each.start.timestamp()),
-                "end": int(each.end.timestamp()),
+                "end": int(each.until.timestamp()),
                 "new": each.family_is_new,
                 "open": each.is_open,
                 "root": places[each.root_source],

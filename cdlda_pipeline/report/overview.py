@@ -100,7 +100,8 @@ select start, "end", $lines as lines, $folder as folder,
     (select count(*) from families) as families,
     (select count(*) from incidents where state = 'open') as open_incidents,
     (select count(*) from incidents where family_is_new) as new_incidents,
-    (select count(*) from incidents where incidents."end" > period."end" - interval 24 hours)
+    (select count(*) from incidents
+        where state = 'open' or incidents."end" > period."end" - interval 24 hours)
         as last_day_incidents
 from period
 """

@@ -87,6 +87,7 @@ def test_from_the_list_to_the_story_its_lines_and_the_event(opened):
             ["new"],
         ]
         expect(rows.nth(1)).to_contain_text("for 1 min · root edge1 Gi0/1 · 2 sources · Link down")
+        expect(rows.first).to_contain_text("for 1 h 35 min")  # open up to the last line
         rows.nth(1).click()
         assert page.url.endswith(SECOND_FAULT)
         story = page.locator(SECOND_FAULT)
