@@ -189,7 +189,7 @@ def read_stories(
     for occurrence in occurrences:
         number = occurrence.occurrence_id
         own, whole, found = bars[number], courses.get(number, Course()), evidence[number]
-        steps = _with_cause(list(_joins(found, own)), causes.get(number))
+        steps = _with_cause(list(_joins(occurrence, found, own)), causes.get(number))
         steps += _recovery(own, whole)
         last = lasts.get(number)
         if last and not own and not found.searched_until and last not in [s.line for s in steps]:
@@ -210,14 +210,18 @@ def _line_of_each(connection: DuckDBPyConnection, query: str) -> dict[int, Line]
     return {number: Line(**line) for number, line in zip(numbers, lines, strict=True)}
 
 
-def _joins(evidence: Evidence, bars: Iterable[Bar]) -> Iterator[Step]:
+def _joins(occurrence: OccurrenceDetail, evidence: Evidence, bars: Iterable[Bar]) -> Iterator[Step]:
     is_silence = any(bar.template == SILENCE for bar in bars)
-    for number, join in enumerate(evidence.joins[:_MOST_JOINS]):
+    joins = sorted(evidence.joins, key=lambda j: (j.time, j.source != occurrence.root_source))
+    shown = joins[:_MOST_JOINS]
+    for number, join in enumerate(shown):
         if is_silence:
-            yield Step(join.time, "bad", f"{join.source} falls silent")
+            title = f"{join.source} falls silent"
         else:
             title = f"{join.source} joins in" if number else f"First line, on {join.source}"
-            yield Step(join.time, "bad", title, join.line)
+        if join is shown[-1] and (more := occurrence.source_count - len(shown)):
+            title += f", and then {more:,} more"
+        yield Step(join.time, "bad", title, join.line)
 
 
 def _with_cause(steps: list[Step], cause: Line | None) -> list[Step]:

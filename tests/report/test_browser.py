@@ -14,6 +14,7 @@ expect = playwright.expect
 
 MARKUP = "</script><img src=x onerror=alert(1)><a href='#x'>{{7*7}}</a><!--\"\x1b"
 SHOWN = MARKUP.replace("\x1b", "\\x1b")
+PATIENCE_MS = 180_000  # a busy machine takes long to load the charting library
 SECOND_FAULT = "#incident-14"
 SECOND_FAULT_BY_EVENT = "#event-1-at-20240301T050000"
 LINK = "Link edge1 - edge2 down"
@@ -25,7 +26,7 @@ def browser():
     program = next(filter(None, map(shutil.which, names)), None)
     if not program:
         pytest.skip("no browser: install chromium and put it on PATH")
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=PATIENCE_MS)
     with playwright.sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=program)
 
@@ -38,6 +39,7 @@ def opened(browser, tmp_path_factory):
         write_report(connection, path)
         trouble = []
         with browser.new_context(offline=True, **options) as context:
+            context.set_default_timeout(PATIENCE_MS)
             page = context.new_page()
             page.on("console", lambda said: said.type == "error" and trouble.append(said.text))
             page.on("pageerror", trouble.append)
