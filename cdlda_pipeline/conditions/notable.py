@@ -61,8 +61,8 @@ def notable_types(counts: Counts) -> np.ndarray:
     company = _in_company(rows * (source.max() + 1) + source[columns], shape[columns], chance)
     # What goes on for minutes on one source is its own company.
     cell = rows * len(shape) + columns
-    goes_on = np.bincount(shape[columns], np.isin(cell + len(shape), cell), len(shapes))
-    goes_on = goes_on > _COMPANY_SHARE * np.bincount(shape[columns], minlength=len(shapes))
+    followed = np.bincount(shape[columns], np.isin(cell + len(shape), cell), len(shapes))
+    goes_on = followed > _COMPANY_SHARE * np.bincount(shape[columns], minlength=len(shapes))
     lasting = np.isin(states, ("bad", "good"))
     return rare & (~common | company | (~everywhere & (lasting | goes_on)))[shape]
 

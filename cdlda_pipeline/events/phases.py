@@ -102,7 +102,7 @@ def _meetings(phases: Sequence[_Phase], counts: Counts) -> Iterator[tuple[int, i
 def _cluster(groups: list[list[Occurrence]]) -> list[list[Occurrence]]:
     """Each group joins the larger one that it is most like, if that is much like it."""
     events: list[tuple[Signature, list[Occurrence]]] = []
-    by_type = defaultdict(list)
+    by_type: dict[int, list[int]] = defaultdict(list)
     for group in sorted(groups, key=lambda group: -sum(each.size for each in group)):
         signature = pool(group)
         rivals = {place for kind in signature.types.tolist() for place in by_type[kind]}

@@ -92,6 +92,8 @@ def _published(home: Home, like: Faults, first: pd.Timestamp, end: pd.Timestamp)
 def _with_late_clears(earlier: Faults, seen_again: pd.DataFrame) -> Faults:
     """What was open when it was published may have been cleared on a day that no window held."""
     keys, conditions = ["source", "object", "start"], earlier.conditions
+    if conditions.empty or seen_again.empty:
+        return earlier
     ends = conditions[keys].join(seen_again.groupby(keys)["end"].max(), on=keys)["end"]
     ends = ends.where(conditions["end"].isna())
     occurrences = earlier.occurrences

@@ -20,12 +20,12 @@ FAULTS = {
     "memory": ("edge3", ["%SYS-2-NOMEM: Allocation failed", "%SYS-3-HOG: Task was starved"]),
 }
 PLANTED = {DAYS[0]: "fibre", DAYS[1]: "heat", DAYS[3]: "fibre"}
-TABLES = [
+RELEASED_TABLES = [
     *("messages", "rejects", "files", "templates", "change_points", "episodes", "model_scores"),
     *("events", "event_signatures", "event_occurrences", "occurrence_sources", "daily_sources"),
     *("incident_timeline", "event_summaries", "source_impact", "daily_volumes"),
-    *("family_summaries", "repeat_offenders"),
 ]
+TABLES = [*RELEASED_TABLES, "family_summaries", "repeat_offenders", "links"]
 
 
 def chatter(day):
@@ -95,15 +95,17 @@ def without_event_ids(found):
 
     The ids of incidents and families follow a home's history too, so they are numbered afresh.
     """
-    names = found["events"].set_index("event_id")[["label", "role"]].sum(axis=1)
+    names = {"event_id": found["events"].set_index("event_id")[["label", "role"]].sum(axis=1)}
+    for key in ("incident_id", "family_id"):
+        ids = found["event_occurrences"][key].unique()
+        names[key] = pd.Series(range(len(ids)), ids)
 
     def renamed(table):
-        table = table.assign(event_id=table["event_id"].map(names))
-        ids = [name for name in ("incident_id", "family_id") if name in table]
-        table = table.assign(**{name: pd.factorize(table[name])[0] for name in ids})
-        return table.sort_values("event_id", kind="stable", ignore_index=True)
+        keys = [key for key in names if key in table]
+        table = table.assign(**{key: table[key].map(names[key]) for key in keys})
+        return table.sort_values(keys, kind="stable", ignore_index=True)
 
-    return {name: renamed(table) if "event_id" in table else table for name, table in found.items()}
+    return {name: renamed(table) for name, table in found.items()}
 
 
 def incidents(home):

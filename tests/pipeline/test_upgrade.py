@@ -18,7 +18,7 @@ import pytest
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.command import Mishap, attempt, cdlda
-from tests.pipeline.homes import DAYS, TABLES, refit, write_days
+from tests.pipeline.homes import DAYS, RELEASED_TABLES, refit, write_days
 from tests.pipeline.interface import interface
 
 RELEASE = "0365c26"  # version 0.1.0, which writes format 1
@@ -73,7 +73,9 @@ def released(tmp_path_factory, pytestconfig):
     assert json.loads((home / "home.json").read_text())["format"] == 1
     with duckdb.connect(home / "warehouse.duckdb", read_only=True) as connection:
         connection.execute("set TimeZone = 'UTC'")
-        tables = {name: connection.table(name).to_arrow_table().to_pandas() for name in TABLES}
+        tables = {
+            name: connection.table(name).to_arrow_table().to_pandas() for name in RELEASED_TABLES
+        }
     return Released(home, printed, tables)
 
 
@@ -104,7 +106,7 @@ def assert_labels_in_place(home, released):
 
 def test_a_released_home_is_whole_before_and_after_a_run(old, released):
     home = Home(old)
-    for name in TABLES:
+    for name in RELEASED_TABLES:
         assert_kept(home, released, name)
     assert "Cut fibre" in cdlda("show", labelled(home)[0].name, "--home", old).text
     cdlda("run", "--home", old)
@@ -120,7 +122,7 @@ def test_a_migration_that_is_killed_again_and_again_loses_nothing(old, released)
     for path in ("/home.json", "/known_events", "/spool/pieces/", "/spool/index.json"):
         killed = attempt("status", "--home", old, mishap=Mishap("os.rename", path))
         assert killed.status == -signal.SIGKILL
-    for name in TABLES:
+    for name in RELEASED_TABLES:
         assert_kept(Home(old), released, name)
 
 
