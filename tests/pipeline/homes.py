@@ -99,7 +99,7 @@ def without_event_ids(found):
     for key in ("incident_id", "family_id"):
         ids = found["event_occurrences"][key].unique()
         names[key] = pd.Series(range(len(ids)), ids)
-    names["top_family_id"] = names["family_id"]
+    names |= {"top_family_id": names["family_id"], "last_incident_id": names["incident_id"]}
 
     def renamed(table):
         keys = [key for key in names if key in table]
