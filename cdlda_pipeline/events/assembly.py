@@ -44,7 +44,7 @@ class Assembly:
       out by rates or are whole lines.
     - `sources`: the `messages` of each `part` and `source`, and when it was `first_seen`.
     - `of_episodes`: the `part` that each local `episode` went into.
-    - `unexplained`: as in `Findings`.
+    - `unexplained`: as in `Findings`; below 0 by what local episodes took of the steady chatter.
     """
 
     parts: pd.DataFrame
@@ -86,7 +86,7 @@ def assemble(
     parts += _unexplained_silences(silences, sure, counts)
     parts = [each for each in parts if each.end > counts.start or each.open]
     parts.sort(key=lambda each: each.start)
-    return _tabulate(parts, findings.signatures, max(findings.unexplained - explained, 0))
+    return _tabulate(parts, findings.signatures, findings.unexplained - explained)
 
 
 class _Timeline:

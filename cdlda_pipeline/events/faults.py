@@ -9,7 +9,7 @@ import pandas as pd
 from ..counts import Counts
 from .assembly import Assembly
 from .clock import follows_clock
-from .findings import Findings
+from .findings import STEADY_CHATTER, Findings
 from .parts import NONE
 from .silence import SILENCE
 
@@ -62,6 +62,8 @@ def tabulate_faults(
 ) -> Faults:
     """`families` numbers the parts that LDA has grouped. Any other event is a family by itself."""
     unseen = findings.events[~findings.events["event_id"].isin(findings.occurrences["event_id"])]
+    is_steady = unseen["label"] == STEADY_CHATTER
+    unseen = unseen.assign(messages=unseen["messages"] + is_steady * min(assembly.unexplained, 0))
     parts, unseen = _numbered(
         counts,
         assembly.parts.assign(sources=assembly.sources.groupby("part").size()),
@@ -115,7 +117,7 @@ def tabulate_faults(
             sources.assign(first_seen=first_seen), ["source", "messages", "rank", "first_seen"]
         ),
         findings.background,
-        findings.unexplained,
+        max(assembly.unexplained, 0),
         _families(parts),
         family_signatures,
         _shares(words, ["family_id", "side", "template"], "probability"),

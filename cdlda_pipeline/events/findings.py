@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+STEADY_CHATTER = "Steady chatter"  # the label of the background topic
 _NARROW_TYPES, _NARROW_SHARE = 3, 0.9
 
 

@@ -7,7 +7,7 @@ from ..settings import Settings
 from ..topics import Corpus, Model
 from ..topics.background import estimate_background
 from .adaptive import adaptive_events
-from .findings import Event, Findings
+from .findings import STEADY_CHATTER, Event, Findings
 from .tables import tabulate
 from .threshold import threshold_events
 
@@ -36,7 +36,7 @@ def find_occurrences(counts: Counts, corpus: Corpus, model: Model, settings: Set
     events.append(Event("background", types, chatter[types] / chatter[types].sum(), ()))
     findings = tabulate(counts, dict(enumerate(events, 1)), background, unexplained)
     findings.events.loc[len(events) - 1, ["label", "messages"]] = (
-        "Steady chatter",
+        STEADY_CHATTER,
         round(chatter.sum()),
     )
     return findings

@@ -56,7 +56,9 @@ def find_bursts(troubled: pd.DataFrame, lines: pd.DataFrame, usual: Usual) -> pd
     least = math.log(usual.source_minutes) + _MARGIN_NATS
     evidence = _evidence(ordered, lines, usual)
     found = ordered[burst.map(evidence) > least]
-    travels = found["template"].isin(_travelling(found)).groupby(found["burst"]).transform("mean")
+    travels = (
+        found["template"].isin(_travelling(found, usual)).groupby(found["burst"]).transform("mean")
+    )
     return found[["burst"]].assign(travelling=travels > 0.5).sort_index()
 
 
@@ -84,13 +86,16 @@ def _evidence(bursts: pd.DataFrame, lines: pd.DataFrame, usual: Usual) -> pd.Ser
     return (nats - naming).clip(lower=0).groupby(cells["burst"]).sum() + naming + credit
 
 
-def _travelling(bursts: pd.DataFrame) -> list[str]:
-    """Bursts on one source, or that begin together, are one place."""
+def _travelling(bursts: pd.DataFrame, usual: Usual) -> list[str]:
+    """Bursts on one source, or that begin together, are one place.
+
+    A template that mostly comes outside any burst is chatter, and bursts here and there by chance.
+    """
     starts = bursts.groupby("burst")["seconds"].transform("min")
     seen = bursts.assign(start=starts).drop_duplicates(["template", "burst"]).sort_values("start")
-    found = []
+    found, times = [], usual.table.groupby("template")["times"].sum()
     for template, some in seen.groupby("template"):
-        if some["source"].nunique() >= _LEAST_PLACES:
+        if some["source"].nunique() >= _LEAST_PLACES and 2 * len(some) >= times[template]:
             source = pd.factorize(some["source"])[0]
             time = (~(some["start"].diff() <= 2 * MOMENT)).cumsum().to_numpy() - 1
             met = sparse.csr_array((np.ones(len(some)), (source, time)))
