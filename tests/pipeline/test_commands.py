@@ -65,7 +65,9 @@ def test_occurrences_say_whether_they_were_seen_before(first_run):
 @pytest.mark.parametrize("table", [*TABLES, "checks", "facts"])
 def test_every_table_exports(first_run, table):
     stored, rows = read_table(first_run[0], table), exported(first_run[0], table)
-    assert (len(rows), list(rows[0])) == (len(stored), list(stored.columns))
+    text = cdlda("export", table, "--home", first_run[0].path).text
+    header = next(csv.reader(io.StringIO(text)))
+    assert (len(rows), header) == (len(stored), list(stored.columns))
 
 
 def test_export_formats(first_run, tmp_path):
