@@ -12,7 +12,7 @@ from ..topics.background import Background
 from .findings import Event, Signature
 from .meaning import read_meaning
 from .phases import join_phases
-from .roles import is_coincidence, is_drift, role_of
+from .roles import is_coincidence, is_drift, network_habits, role_of
 from .search import Search
 from .significance import significant
 from .swings import find_swings
@@ -41,12 +41,13 @@ def adaptive_events(
     search.refine()
     events, faults = [Event.of("routine", runs) for runs in search.jobs], []
     topics = significant(search.topics, counts, search.background, least)
+    habits = network_habits(counts)
     for occurrences, swing in zip(
         topics, find_swings(topics, counts, search.background), strict=True
     ):
         # Roles come before joining too, so that a fault takes in no job that ran beside it.
         drifts = is_drift(occurrences, counts, search.background)
-        is_chatter = drifts or is_coincidence(occurrences, search.background, meaning)
+        is_chatter = drifts or is_coincidence(occurrences, search.background, meaning, habits)
         role = "background" if is_chatter else role_of(occurrences, counts, meaning)
         if swing and role != "routine":
             events.append(Event.of("background", swing.usual))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..conditions.spans import DAY
 from ..counts import Counts
@@ -16,6 +17,7 @@ _JOB_SHARE = 0.25  # of the window, that a job may be running; beyond it, it is 
 _STEADY_SHARE, _STEADY_HABIT_SHARE = 0.5, 0.2  # of the window, in which background is on
 # A habit occurs this often, every other day at least, and in this many tenths of the window.
 _HABIT_OCCURRENCES, _HABIT_SECONDS, _HABIT_TENTHS = 20, 2 * DAY, 6
+_HABIT_SOURCES, _NOTICE = 5, 5  # a habit of the network has so many, and this severity at worst
 _FLOOD_MESSAGES = 200  # from each source; informational or not, so many are news
 # Shares of an event's messages, for it to be merely informational.
 _INFORMATIONAL_SHARE, _SEVERE_SHARE = 0.7, 0.02
@@ -64,16 +66,39 @@ def is_drift(occurrences: Sequence[Occurrence], counts: Counts, background: Back
     return bool(speaks[buckets].sum() > _JOINED_SHARE * speaks.sum())
 
 
+def network_habits(counts: Counts) -> np.ndarray:
+    """Per type: whether it is a mere notice that many sources log, all through the window.
+
+    A login is rare on each device, but no news in the network.
+    """
+    types, (bucket, kind) = counts.types, counts.matrix.nonzero()
+    template = pd.factorize(types["template"])[0]
+    heard = pd.DataFrame({"bucket": bucket, "tenth": bucket * 10.0 // counts.n_buckets})
+    spread = heard.groupby(template[kind]).nunique().reindex(template, fill_value=0)
+    return (
+        (types["severity"].to_numpy() >= _NOTICE)
+        & (np.bincount(template)[template] >= _HABIT_SOURCES)
+        & (spread["bucket"].to_numpy() >= _HABIT_OCCURRENCES)
+        & (spread["tenth"].to_numpy() >= _HABIT_TENTHS)
+    )
+
+
 def is_coincidence(
-    occurrences: Sequence[Occurrence], background: Background, meaning: Meaning
+    occurrences: Sequence[Occurrence], background: Background, meaning: Meaning, habits: np.ndarray
 ) -> bool:
-    """Whether a few of the usual harmless clusters of lines, such as logins, fell together."""
+    """Whether a few of the usual harmless clusters of lines, such as logins, fell together.
+
+    They are usual on their source, or are among the network's `habits` and on few sources.
+    """
     signature, company = pool(occurrences), background.noise.company
     types = signature.types
-    if company is None or (meaning.trouble | meaning.severe)[types].any():
+    if (meaning.trouble | meaning.severe)[types].any():
         return False
+    usual = habits[types] & (len(np.unique(meaning.source[types])) <= _FEW_CLUSTERS)
+    if company is not None:
+        usual |= company[types] > 0
     few = max(each.size for each in occurrences) <= _FEW_CLUSTERS * len(types)
-    return few and bool((company[types] > 0).all())
+    return few and bool(usual.all())
 
 
 def _is_informational(signature: Signature, meaning: Meaning) -> bool:

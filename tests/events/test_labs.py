@@ -1,6 +1,8 @@
 """From raw files to faults: the simulator's vendors, and the recorded labs."""
 
 import json
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -44,3 +46,11 @@ def test_each_cisco_reset_is_one_incident_with_its_root_and_its_recovery(shared_
         assert near["root_source"].is_unique
         assert set(near["root_source"]) <= set(devices)
         assert set(near["state"]) == {"cleared"}
+
+
+def test_logins_that_are_rare_on_each_router_are_no_incidents(shared_data, tmp_path):
+    tool, lab = shared_data.parent / "tools/spread_lab.py", shared_data / "router-lab/fabric"
+    sizes = ["--sites=3", "--days=1", "--faults=10", "--seed=0"]
+    subprocess.run([sys.executable, "-B", tool, lab, tmp_path / "small", *sizes], check=True)
+    result = find_events(read_logs(tmp_path / "small/logs").messages)
+    assert shortfalls(json.loads((tmp_path / "small/faults.json").read_text()), result) == {}
