@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 
 from ..errors import InputError
 from ..report.wording import counted
@@ -11,7 +12,7 @@ from ..store.atomic import write_text, writing
 from ..store.folder import DEMO_HOME
 from ..store.tables import read_table
 from .options import add_settings_options, settings_from
-from .run import print_results, tell_totals, update
+from .run import print_results, tell_next, tell_totals, update
 from .session import tell
 
 
@@ -38,14 +39,18 @@ def run(arguments: argparse.Namespace) -> int:
     tell(f"The logs of a simulated network are in {logs}.")
     tell_totals(home, update(home, [str(logs)], settings))
     print_results(home)
+    tell_next(home, os.path.relpath(home.path))
     if not truth.exists():
         tell(f"These logs are an earlier release's demo. Remove {home.path} to get today's.")
         return 0
     score = score_incidents(json.loads(truth.read_text()), read_table(home, "event_occurrences"))
     print(
-        f"Against the planted truth: found {score.faults - len(score.missed)} of "
+        f"Against what was planted: found {score.faults - len(score.missed)} of "
         f"{counted(score.faults, 'fault')}, with {counted(len(score.false), 'false alarm')} "
-        f"(F1 {score.f1:.2f}, root {score.root:.2f}, port {score.object:.2f}, "
-        f"family {score.family:.2f})."
+        f"(F1 {score.f1:.2f}).\n"
+        f"The root is the right device for {score.root:.0%} of them, and the right port for "
+        f"{score.object:.0%} of those in a port.\n"
+        f"The families agree with the kinds of fault at F1 {score.family:.2f}: this network mixes "
+        "vendors, and each vendor's wording gets its own family."
     )
     return 0

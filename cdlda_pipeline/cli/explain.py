@@ -12,7 +12,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("--source", required=True, metavar="NAME", help="a device or service")
     parser.add_argument(
-        "--at", required=True, type=utc_time, metavar="TIME", help="such as 2024-03-31T14:05 (UTC)"
+        "--at",
+        required=True,
+        type=utc_time,
+        metavar="TIME",
+        help="such as 2024-03-31T14:05, which is in UTC, or 2024-03-31T16:05+02:00",
     )
     add_home_option(parser)
 

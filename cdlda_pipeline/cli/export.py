@@ -27,7 +27,9 @@ _COPY_OPTIONS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("table", metavar="TABLE", help="such as events or incident_timeline")
+    parser.add_argument(
+        "table", metavar="TABLE", help="such as incident_timeline, families or messages"
+    )
     parser.add_argument(
         "--format",
         choices=_COPY_OPTIONS,

@@ -11,14 +11,19 @@ from ..store.labels import TABLES, Kind, change_label, unplaced_labels
 from ..store.publishing import publish, stage_relabelled, staging
 from ..store.tables import read_table
 from .options import add_home_option, home_from
-from .session import working
+from .session import tell, working
 
 LONGEST_TEXT = 2000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("event", type=int, metavar="ID", help="an event's id, or a family's")
+    parser.add_argument(
+        "event",
+        type=int,
+        metavar="ID",
+        help="without --family, the id of an event: one family in one place",
+    )
     parser.add_argument("--family", action="store_true", help="the id is a family's")
     parser.add_argument("label", nargs="?", metavar="NAME", help='its name; "" takes it back')
     parser.add_argument("--note", metavar="TEXT", help='such as its remedy; "" takes it back')
@@ -26,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--role",
         choices=["incident", "routine", "background", ""],
         metavar="ROLE",
-        help='incident, routine or background; "" takes it back',
+        help='incident; or routine or background, which send no alerts; "" takes it back',
     )
     add_home_option(parser)
 
@@ -40,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     if number not in {*read_table(home, table)[f"{kind}_id"], *unplaced_labels(home, kind)}:
         raise InputError(f"There is no {kind} {number}. `cdlda export {table}` lists them.")
     change_label(home, number, kind, **parts)
-    with working("Updating the marts and the report"), home.in_use():
+    with working("Updating the tables and the report"), home.in_use():
         with staging(home) as staged:
             stage_relabelled(home, staged)
             for result in build_marts(home.dbt_path, staged):
@@ -52,6 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
     if number in rows.index:
         row = rows.loc[number]
         print(terminal_safe(f"{kind.title()} {number} ({row['role']}): {row['label']}"))
+        if kind == "event":  # a run's table has the ids of families, and not those of events
+            tell("This holds for one event. To label a kind of fault everywhere, add --family.")
     else:
         print(f"Changed the label of {kind} {number}, which the present model lacks.")
     return 0

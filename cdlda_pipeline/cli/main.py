@@ -14,17 +14,17 @@ from ..store.failure import RunError
 # Each has a module of its name with `add_arguments` and `run`. Only the one called is imported.
 COMMANDS = {
     "demo": "find the faults planted in a simulated network",
-    "run": "read logs, find the events in them and print the incidents",
+    "run": "read logs, print the incidents in them and write the report",
     "watch": "follow the logs, and print and send incidents as they open and clear",
-    "parse": "print the messages that these files are read as",
+    "parse": "check how files are read: print each line's time, source and text",
     "report": "write the HTML report",
     "show": "print an incident's story, a family or an event, or their raw lines",
     "explain": "say why there was an incident on a source at a time, or why there was none",
     "export": "print or save a table",
-    "ui": "start Dagster's UI, with the daily schedule and the file sensor",
+    "ui": "keep the results up to date as logs arrive, and serve Dagster's UI",
     "status": "show the days held, the failed checks and the model's age",
-    "label": "give an event a name, a note or a role",
-    "detect": "recognize known events in fresh logs, without retraining",
+    "label": "give a family or an event a name, a note or a role",
+    "detect": "print the incidents in other logs, without taking them into the home",
     "prune": "remove old days from the home",
     "compare": "compare CD-LDA with the paper's baselines on your logs",
     "worker": "take steps from a cluster's queue",
@@ -35,7 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 for success, 2 for a user's mistake, and else 1."""
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        arguments = _parser(words).parse_args(words)
+        parser = _parser(words)
+        if not words:
+            parser.print_help(sys.stderr)
+            return 2
+        arguments = parser.parse_args(words)
         status = int(arguments.run_command(arguments))
         sys.stdout.flush()
         return status

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shlex
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -43,13 +44,16 @@ class Work:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "paths", nargs="*", metavar="PATH", help="files, folders or globs (default: those before)"
+        "paths",
+        nargs="*",
+        metavar="PATH",
+        help="files, folders or globs (default: all that earlier commands were given)",
     )
     for flag, name in (("--from", "first"), ("--to", "last")):
         parser.add_argument(
             flag, dest=name, type=day, metavar="DATE", help=f"the {name} UTC day to take in"
         )
-    parser.add_argument("--json", action="store_true", help="print a summary for programs")
+    parser.add_argument("--json", action="store_true", help="print the totals as JSON instead")
     add_home_option(parser)
     add_settings_options(parser)
 
@@ -66,6 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps(_summary(home, work), indent=2))
     else:
         print_results(home)
+        tell_next(home, arguments.home)
     return 0
 
 
@@ -104,7 +109,7 @@ def update(
         with home.remembering(absolute(paths), settings), progress_bars():
             discard_stray_log(home)
             if not is_settled(days, wanted):
-                with run_helper(settings), task("Running the asset graph"):
+                with run_helper(settings), task("Finding the faults"):
                     dagster_layer("launch").materialize(days, wanted)
     return Work(computed, sorted(set(wanted) - set(computed)))
 
@@ -127,7 +132,7 @@ def tell_totals(home: Home, work: Work) -> None:
         tell_notes(files)
     if files["rejected"].any():
         tell("`cdlda export rejects` lists the rejected lines.")
-    tell(f"{counted(len(work.computed), 'day')} computed, {len(work.reused):,} reused.")
+    tell(f"{counted(len(work.computed), 'day')} computed, {len(work.reused):,} unchanged.")
     for record in recorded_checks(home):
         if not record.passed:
             tell(f"Warning from {record}")
@@ -148,6 +153,16 @@ def print_results(home: Home) -> None:
     print_incidents(events, occurrences, console, names)
     print_families(families, console)
     print(f"Report: {home.report_path}")
+
+
+def tell_next(home: Home, named: str | None) -> None:
+    """Give the command that shows the latest incident, with `--home` if the home was `named`."""
+    occurrences = read_table(home, "event_occurrences")
+    incidents = occurrences[occurrences["role"] == "incident"]
+    if not incidents.empty:
+        latest = incidents.sort_values("start")["incident_id"].iloc[-1]
+        option = f" --home {shlex.quote(named)}" if named else ""
+        tell(f"`cdlda show --incident {latest}{option}` tells an incident's story, with its lines.")
 
 
 def _summary(home: Home, work: Work) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import closing
 from datetime import datetime
 
 from duckdb import DuckDBPyConnection
@@ -15,7 +16,9 @@ from ..report.story import read_stories
 from ..report.terminal_event import located, print_event, print_evidence
 from ..report.terminal_incident import print_family, print_story
 from ..report.wording import moment
+from ..store import Home
 from ..store.lines import all_lines
+from ..watch.journal import Journal
 from .options import add_home_option, home_from, utc_time
 from .session import tell
 
@@ -31,12 +34,19 @@ _TABLES = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("event", type=int, metavar="ID", help="an event's id, unless a flag says")
+    parser.add_argument(
+        "event",
+        type=int,
+        metavar="ID",
+        help="with neither flag, the id of an event: one family in one place",
+    )
     kinds = parser.add_mutually_exclusive_group()
     kinds.add_argument("--incident", action="store_true", help="the id is an incident's")
     kinds.add_argument("--family", action="store_true", help="the id is a family's")
     parser.add_argument(
-        "--lines", action="store_true", help="print the raw lines of its latest occurrence"
+        "--lines",
+        action="store_true",
+        help="print all raw lines of the incident, or of the latest occurrence",
     )
     parser.add_argument(
         "--at",
@@ -54,9 +64,12 @@ def run(arguments: argparse.Namespace) -> int:
     kind = "incident" if arguments.incident else "family" if arguments.family else "event"
     number = arguments.event
     with home.in_use(), home.connect() as connection:
+        _require(home, connection, kind, number)
         occurrences = _occurrences(connection, kind, number)
         if not (arguments.at or arguments.lines):
             _print(connection, kind, number, occurrences)
+            if kind == "event":  # a run prints the other two kinds of id, and not this one
+                tell(f"This was event {number}. Other ids need --incident or --family.")
             return 0
         name = f"{kind.title()} {number}"
         for chosen in _chosen(name, occurrences, arguments.at):
@@ -66,11 +79,28 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _require(home: Home, connection: DuckDBPyConnection, kind: str, number: int) -> None:
+    table, listing = _TABLES[kind]
+    if (number,) in connection.execute(f"select {kind}_id from {table}").fetchall():
+        return
+    if kind == "incident" and (summary := _watchers_summary(home, number)):
+        raise InputError(
+            f"Incident {number} is known only to the watcher: {summary}\n"
+            "Its story can be shown once a run has found it too. `cdlda run` reads the new lines."
+        )
+    raise InputError(f"There is no {kind} {number}. `cdlda export {listing}` lists them.")
+
+
+def _watchers_summary(home: Home, incident_id: int) -> str | None:
+    if not Journal.exists(home):
+        return None
+    with closing(Journal(home, read_only=True)) as journal:
+        told = journal.told().values()
+    return next((each.summary for each in told if each.incident_id == incident_id), None)
+
+
 def _occurrences(connection: DuckDBPyConnection, kind: str, number: int) -> list[OccurrenceDetail]:
     """In order of time."""
-    table, listing = _TABLES[kind]
-    if (number,) not in connection.execute(f"select {kind}_id from {table}").fetchall():
-        raise InputError(f"There is no {kind} {number}. `cdlda export {listing}` lists them.")
     query = f"select occurrence_id from event_occurrences where {kind}_id = ?"
     ids = [each for (each,) in connection.execute(query, [number]).fetchall()]
     return sorted(read_occurrences(connection, ids, _NAMED_SOURCES), key=lambda each: each.start)

@@ -15,7 +15,7 @@ from ..store.check_log import recorded_checks
 from ..store.labels import unplaced_labels
 from ..store.publishing import published
 from ..store.reading import files_present
-from ..store.tables import read_facts
+from ..store.tables import read_facts, read_table
 from ..watch.health import health
 from .options import add_home_option, home_from
 
@@ -63,10 +63,12 @@ def _model(days: Days) -> str:
     facts = read_facts(days.home)
     age = humanize.naturaldelta(datetime.now(UTC) - datetime.fromisoformat(facts["fitted_at"]))
     results = Window(days).results.folder.relative_to(days.home.path) if days.held() else None
+    families = int((read_table(days.home, "families")["incidents"] > 0).sum())
     return (
-        f"{facts['method']}, K = {facts['k']}, on {facts['first_day']} to {facts['last_day']}; "
-        f"age {age} (fitted {facts['fitted_at']}); "
-        f"{'up to date' if str(results) in publication.paths else 'stale'}"
+        f"{counted(families, 'family')} of faults, by the {facts['method']} method, "
+        f"from {facts['first_day']} to {facts['last_day']}; "
+        f"fitted {age} ago ({facts['fitted_at']}); "
+        f"{'up to date' if str(results) in publication.paths else 'stale: `cdlda run` renews it'}"
     )
 
 

@@ -15,10 +15,10 @@ def tell_lines(files: pd.DataFrame) -> None:
     """The totals of a `files` table."""
     total = files.sum(numeric_only=True)
     others = total["continuation_lines"] + total["header_lines"] + total["blank_lines"]
+    rest = f", {others:,} blank, headers or continuations of a message" if others else ""
     tell(
         f"{counted(total['lines'], 'line')} in {counted(len(files), 'file')}: "
-        f"{counted(total['messages'], 'message')}, {total['rejected']:,} rejected, "
-        f"{others:,} blank, header or continued."
+        f"{counted(total['messages'], 'message')}, {total['rejected']:,} rejected{rest}."
     )
     if duplicates := total.get("duplicates"):
         tell(f"{counted(duplicates, 'line')} stood in another file too, and counted once.")

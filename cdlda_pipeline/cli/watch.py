@@ -36,12 +36,15 @@ _REPEAT_SECONDS = 3600.0  # before the same warning about the input is given aga
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "paths", nargs="*", metavar="PATH", help="more files, folders or globs to follow"
+        "paths",
+        nargs="*",
+        metavar="PATH",
+        help="more files, folders or globs to follow; they join the home's inputs",
     )
     parser.add_argument(
         "--test", action="store_true", help="send a test message to each channel, and end"
     )
-    parser.add_argument("--json", action="store_true", help="print the webhook's objects")
+    parser.add_argument("--json", action="store_true", help="print JSON, as the webhook gets it")
     add_home_option(parser)
     add_settings_options(parser)
 
@@ -109,6 +112,7 @@ def _watch(home: Home, name: str, channels: Sequence[Channel], as_json: bool) ->
                 print(notice.model_dump_json() if as_json else line(notice), flush=True)
 
         journal.note(name=name)
+        tell("Catching up with the logs.")
         watcher = Watcher(home, journal, names, on_told)
         pause = watcher.step()
         sending = f"sending to {', '.join(names)}" if names else "no channel is set"
@@ -128,7 +132,8 @@ def _watch(home: Home, name: str, channels: Sequence[Channel], as_json: bool) ->
 def _test(channels: Sequence[Channel]) -> int:
     if not channels:
         raise InputError(
-            "No channel is set. Set notify.webhook, notify.alertmanager or notify.urls."
+            "No channel is set. Set notify.webhook, notify.alertmanager or notify.urls, "
+            "as in `cdlda watch --test --set notify.webhook=http://127.0.0.1:8080`."
         )
     status = 0
     for channel in channels:

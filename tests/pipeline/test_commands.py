@@ -2,12 +2,14 @@ import csv
 import io
 import json
 import re
+import shlex
 import shutil
 from datetime import date
 
 import pandas as pd
 import pytest
 
+from cdlda_pipeline.cli.main import COMMANDS
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.tables import read_table
 from tests.pipeline.command import attempt, cdlda
@@ -127,6 +129,7 @@ def test_days_outlive_their_files_and_a_missing_day_blocks_nothing(home, tmp_pat
     assert "Days missing:  2 days: 2024-03-05 to 2024-03-06" in status
     assert "no_empty_day" in status
     assert "up to date" in status
+    assert f"{incidents(home)['family_id'].nunique()} families of faults" in status
 
 
 def test_status_shows_what_is_stale(home):
@@ -152,6 +155,8 @@ def test_one_message(tmp_path):
 def test_demo_finds_what_was_planted(tmp_path):
     outcome = cdlda("demo", "--home", tmp_path)
     found, f1 = re.search(r"found (\d+) of 33 faults.*F1 ([\d.]+)", outcome.text).groups()
+    words = shlex.split(re.search(r"`cdlda (show .*?)`", outcome.errors)[1])
+    assert cdlda(*words).text.startswith("Incident "), "the command that it suggests works"
     assert int(found) >= 30
     assert float(f1) >= 0.9
     assert f"Report: {tmp_path / 'report.html'}" in outcome.text
@@ -189,6 +194,12 @@ def test_no_home_yet(tmp_path, words):
     assert outcome.status == 2
     assert "cdlda run" in outcome.errors
     assert not (tmp_path / "none").exists()
+
+
+def test_no_command_lists_the_commands():
+    outcome = attempt()
+    assert outcome.status == 2
+    assert [name for name in COMMANDS if name not in outcome.errors] == []
 
 
 def test_an_empty_file(tmp_path):

@@ -1,9 +1,13 @@
+from contextlib import closing
+
 import duckdb
 import pytest
 
 from cdlda_pipeline.cli.main import main
 from cdlda_pipeline.report.html import refresh_report
 from cdlda_pipeline.store import Home
+from cdlda_pipeline.watch.journal import Journal
+from cdlda_pipeline.watch.notices import trial
 from tests.report.warehouse import add_cause_and_recovery, make_warehouse
 
 
@@ -177,6 +181,21 @@ def test_mistakes_are_explained(cdlda, words, said):
     status, out, err = cdlda(*words)
     assert (status, out) == (2, "")
     assert said in err
+
+
+def test_a_bare_id_is_said_to_be_an_events(cdlda):
+    assert "--incident" in cdlda("show", 1)[2]
+    assert cdlda("show", "--incident", 14)[2] == ""
+
+
+def test_an_incident_that_only_the_watcher_has_seen_is_not_denied(cdlda, home):
+    told = trial().model_copy(update={"incident_id": 99, "summary": "edge9 down\x1b[2J"})
+    with closing(Journal(home)) as journal:
+        journal.tell([told], [])
+    status, _, err = cdlda("show", "--incident", 99)
+    assert status == 2
+    assert "only to the watcher: edge9 down\\x1b[2J" in err
+    assert "There is no incident 98." in cdlda("show", "--incident", 98)[2]
 
 
 def test_report_prints_where_it_wrote(cdlda, home, tmp_path):
