@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -14,6 +16,8 @@ from .wording import counted, duration, moment, place
 MOST_ROWS = 100
 _MOST_FAMILIES = 20
 _PIPE_WIDTH = 1000
+_NARROWEST_PROSE = 40  # characters; in fewer, a summary or a template takes three lines or more
+_GAP = 2  # characters between two columns
 _FIGURES = {"Event", "Incident", "Incidents", "Lasted", "Messages", "Share", "Times", "Usual"}
 _UNBROKEN = {"Cleared", "Course", "Family", "Raised", "State"}
 
@@ -115,6 +119,35 @@ def print_title(console: Console, title: str, shown: int = 0, total: int = 0) ->
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], console: Console) -> None:
     """Print cells as plain text: neither control codes nor rich's markup in them take effect."""
+    cells = [[Text(terminal_safe(cell)) for cell in row] for row in rows]
+    table = _table(headings, cells)
+    if not console.is_terminal:
+        # A file or a pipe has no width of its own, and a row on one line can be searched for.
+        for line in _unwrapped(table, console):
+            console.out(line, highlight=False)
+    elif not _print_stacked(headings, cells, console):
+        console.print(table)
+
+
+def _print_stacked(headings: Sequence[str], cells: list[list[Text]], console: Console) -> bool:
+    """Put the last cell under each row, if it would wrap in a narrow column. Say if it was done."""
+    if len(headings) < 2 or not cells:
+        return False
+    lines = _unwrapped(_table(headings[:-1], [row[:-1] for row in cells]), console)
+    room = console.width - max(map(cell_len, lines)) - _GAP
+    needed = min(max(row[-1].cell_len for row in cells), _NARROWEST_PROSE)
+    if not -_GAP <= room < needed or headings[-1] in _FIGURES or len(lines) != len(cells) + 2:
+        return False
+    heading, rule, *leads = lines
+    say(console, heading, "bold")
+    say(console, rule)
+    for lead, row in zip(leads, cells, strict=True):
+        say(console, lead)
+        console.print(Padding.indent(row[-1], 2 * _GAP))
+    return True
+
+
+def _table(headings: Sequence[str], cells: Iterable[Sequence[Text]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in headings:
         is_figure = heading in _FIGURES
@@ -124,12 +157,12 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], console:
             no_wrap=is_figure or heading in _UNBROKEN or heading.endswith("(UTC)"),
             overflow="fold",
         )
-    for row in rows:
-        table.add_row(*(Text(terminal_safe(cell)) for cell in row))
-    if console.is_terminal:
-        console.print(table)
-        return
-    # A file or a pipe has no width of its own, and a row on one line can be searched for.
-    pipe = Console(file=console.file, width=_PIPE_WIDTH)
-    for line in pipe.render_lines(table, pad=False):
-        pipe.out("".join(segment.text for segment in line).rstrip())
+    for row in cells:
+        table.add_row(*row)
+    return table
+
+
+def _unwrapped(table: Table, console: Console) -> list[str]:
+    wide = Console(file=console.file, width=_PIPE_WIDTH)
+    lines = wide.render_lines(table, pad=False)
+    return ["".join(segment.text for segment in line).rstrip() for line in lines]

@@ -86,3 +86,14 @@ def test_without_roots_an_incident_is_told_by_its_event(monkeypatch):
 
 def test_no_incidents():
     assert printed(incidents=False) == "No incidents.\n"
+
+
+@pytest.mark.parametrize(("width", "lines_a_row"), [(60, 2), (200, 1)])
+def test_a_narrow_terminal_gets_the_summary_in_a_line_of_its_own(width, lines_a_row):
+    console = Console(file=io.StringIO(), width=width, force_terminal=True, color_system=None)
+    summary = "Link leaf7 swp3 - spine3 swp7 down [/x] for 3 min"
+    rows = [("2025-03-03 08:15:11", "leaf7 HundredGigE0/0/0/1", summary)] * 3
+    terminal.print_table(["Start (UTC)", "Root", "Summary"], rows, console)
+    _, _, *lines = console.file.getvalue().splitlines()
+    assert len(lines) == 3 * lines_a_row
+    assert sum(summary in line for line in lines) == 3
