@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from ..events.family_names import named_apart
 from ..events.faults import Faults
 from ..store.folder import Home
 from ..store.outputs import Parts
@@ -48,7 +49,10 @@ def result_parts(faults: Faults) -> Parts:
     occurrences.insert(8, "is_new", previous.isna())
     occurrences.insert(9, "previous_start", previous)
     events = _with_history(faults.events, occurrences, "event_id", "occurrences")
-    families = _with_history(faults.families, occurrences, "family_id", "incidents")
+    families = named_apart(
+        faults.families, faults.family_words, faults.family_signatures, occurrences
+    )
+    families = _with_history(families, occurrences, "family_id", "incidents")
     incidents = occurrences.loc[occurrences["role"] == "incident", "family_id"].value_counts()
     tables = {
         "events": events.assign(is_new=events["occurrences"] == 1),
