@@ -48,40 +48,39 @@ where day < (select min(timestamp)::date from volume)
 order by timestamp
 """
 
-# Lines meet spans by their hour: that is a hash join, many times quicker than one on a range.
+# A line that nobody owns goes to the claim with the highest rate, be that among the spans or not.
+# Lines meet claims by their day: that is a hash join, many times quicker than one on a range.
 _LINES = """
-with hours as (
-    select *, unnest(range(epoch_ms(start) // 3600000, epoch_ms("end") // 3600000 + 1)) as hour
-    from spans
-),
-claims as (
+with claims as (
     select occurrence_id, source, template, rate, start, "end"
     from state.occurrence_types join event_occurrences using (occurrence_id)
+    where "end" > (select min(start) from spans) and start < (select max("end") from spans)
 ),
-within as (
-    select near.*, hours.occurrence_id, owned.occurrence_id as owner
-    from (from state.shaped_messages where ({timestamp}) and ({shape_timestamp})) as near
-    join hours on epoch_ms(timestamp) // 3600000 = hour and timestamp >= start and timestamp < "end"
+wanted as (select source, template from claims semi join spans using (occurrence_id)),
+near as materialized (
+    select timestamp, source, template, severity, count, file, line, header, kind, text,
+        owned.occurrence_id as owner
+    from (from state.shaped_messages where ({timestamp}) and ({shape_timestamp}))
     left join state.occurrence_lines as owned using (timestamp, source, text)
+    where owner is not null or (source, template) in (select source, template from wanted)
 ),
-mine as (
-    select within.*, 'infinity'::double as rate from within where owner = occurrence_id
-    union all
-    select within.*, rate from within join claims using (occurrence_id, source, template)
-    where owner is null
+daily as (
+    select *, unnest(range(epoch_ms(start) // 86400000, epoch_ms("end") // 86400000 + 1)) as day
+    from claims
+),
+winners as (
+    select source, template, timestamp, max({{rate: rate, id: occurrence_id}}).id as winner
+    from (from near select *, epoch_ms(timestamp) // 86400000 as day where owner is null)
+    join daily using (source, template, day)
+    where timestamp >= start and timestamp < "end" group by all
 )
 select occurrence_id, template, timestamp, source, severity, count, file, line,
     coalesce(
         nullif(header, ''),
         strftime(timestamp, '%Y-%m-%d %H:%M:%S ') || source || if(kind = 'alarm', ' alarm ', ' ')
     ) || text as raw
-from mine
-where not exists (
-    from claims as rival
-    where rival.source = mine.source and rival.template = mine.template
-        and mine.timestamp >= rival.start and mine.timestamp < rival."end"
-        and (rival.rate, rival.occurrence_id) > (mine.rate, mine.occurrence_id)
-)
+from near left join winners using (source, template, timestamp)
+join spans on occurrence_id = coalesce(owner, winner) and timestamp >= start and timestamp < "end"
 """
 
 
@@ -138,9 +137,8 @@ def _lines_query(connection: DuckDBPyConnection, spans: pd.DataFrame) -> str:
     """
     connection.register("spans", spans)
     gaps = (spans["start"] - spans["end"].cummax().shift()).dt.total_seconds()
-    # Each range is tested against every file, so the closest spans share one.
-    is_wide = gaps.rank(method="first", ascending=False) < _SPANS_AT_ONCE
-    stretch = ((gaps > 0) & is_wide).cumsum()
+    # Each range is tested against every file and row, so many spans share a single one.
+    stretch = ((gaps > 0) & (len(spans) <= _SPANS_AT_ONCE)).cumsum()
     united = spans.groupby(stretch).agg({"start": "min", "end": "max"})
     ranges = [
         f"({{0}} >= timestamptz '{start}' and {{0}} < timestamptz '{end}')"
