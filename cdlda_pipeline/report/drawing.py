@@ -10,23 +10,25 @@ from duckdb import DuckDBPyConnection
 from .events import OccurrenceDetail
 from .story import Story
 
-WIDTH = 360
+WIDTH = 400
 _MOST_NEIGHBOURS = 8  # more names than this run into each other
 _MOST_WITH_PORTS = 1
-_RADII = (125, 78)
+_RADII = (130, 78)
 _MARGIN = 36
 _LETTERS = 18
+_HALF_NAME = 68  # units that half of the longest name takes
 
 Ports = Mapping[tuple[str, str], tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Node:
-    """A device. Its `name` is cut to fit, and stands at the height `name_y`."""
+    """A device. Its `name` is cut to fit, and is centred on `name_x` and `name_y`."""
 
     name: str
     x: int
     y: int
+    name_x: int
     name_y: int
     is_root: bool
 
@@ -68,7 +70,7 @@ def draw(occurrence: OccurrenceDetail, story: Story, ports: Ports) -> Drawing:
     places = list(_places(len(shown)))
     top, middle = min(y for _, y in places) - _MARGIN, places[0][1]
     nodes = {
-        name: Node(_cut(name), x, y - top, y - top + (-15 if y < middle else 26), name == root)
+        name: _node(name, x, y - top, above=y < middle, is_root=name == root)
         for name, (x, y) in zip([root, *shown], places, strict=True)
     }
     edges = []
@@ -79,6 +81,14 @@ def draw(occurrence: OccurrenceDetail, story: Story, ports: Ports) -> Drawing:
     height = max(node.y for node in nodes.values()) + _MARGIN + 2
     left_out = occurrence.source_count - (root in names) - len(shown)
     return Drawing(height, list(nodes.values()), edges, left_out)
+
+
+def _node(name: str, x: int, y: int, *, above: bool, is_root: bool) -> Node:
+    """Two devices may stand close on either side of the middle, so long names move outwards."""
+    shown, offset = _cut(name), x - WIDTH // 2
+    needed = _HALF_NAME * len(shown) // _LETTERS
+    name_x = WIDTH // 2 + int(math.copysign(max(abs(offset), needed), offset)) if offset else x
+    return Node(shown, x, y, name_x, y + (-15 if above else 26), is_root)
 
 
 def _places(others: int) -> Iterator[tuple[int, int]]:

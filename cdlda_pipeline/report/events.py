@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -38,6 +38,7 @@ class EventDetail:
     occurrences: int
     first_start: datetime | None
     last_start: datetime | None
+    family_id: int | None
     templates: Sequence[Share]
     template_count: int
     sources: Sequence[Share]
@@ -54,7 +55,8 @@ class OccurrenceDetail:
     """An occurrence, with its event's label, its family's, and its leading sources.
 
     `name` is the operator's, if there is one. `family_before` counts its family's earlier ones.
-    `until` is its end; for an open incident, that of the logs.
+    `until` is when its last condition cleared, or else its end; while open, the end of the logs.
+    `event_before` counts the earlier ones in the same place.
     """
 
     occurrence_id: int
@@ -69,12 +71,14 @@ class OccurrenceDetail:
     strength: float
     is_new: bool
     previous_start: datetime | None
+    event_before: int
     incident_id: int
     family_id: int
     family: str
     family_is_new: bool
     family_before: int
     family_previous_start: datetime | None
+    family_previous_id: int | None
     root_source: str
     root_object: str | None
     root_reason: str
@@ -89,6 +93,11 @@ class OccurrenceDetail:
     def has_unnamed_sources(self) -> bool:
         """Whether `sources` was cut short."""
         return len(self.sources) < self.source_count
+
+    @property
+    def length(self) -> timedelta:
+        """How long it lasted, or has lasted so far."""
+        return self.until - self.start
 
     @property
     def title(self) -> str:
@@ -138,11 +147,12 @@ by_source as (
     from per_source group by all
 ),
 history as (
-    select event_id, count(*) as occurrences, min(start) as first_start, max(start) as last_start
+    select event_id, count(*) as occurrences, min(start) as first_start, max(start) as last_start,
+        arg_max(family_id, start) as family_id
     from event_occurrences group by all
 )
 select event_id, role, label, note, is_new, messages,
-    coalesce(history.occurrences, 0) as occurrences, first_start, last_start,
+    coalesce(history.occurrences, 0) as occurrences, first_start, last_start, family_id,
     coalesce(templates, []) as templates, coalesce(template_count, 0) as template_count,
     coalesce(sources, []) as sources, coalesce(source_count, 0) as source_count
 from events
@@ -166,14 +176,21 @@ reach as (
 ),
 in_order as (
     select *, row_number() over kin - 1 as family_before,
-        lag(start) over kin as family_previous_start
+        lag(start) over kin as family_previous_start,
+        lag(incident_id) over kin as family_previous_id,
+        row_number() over (partition by event_id order by start, occurrence_id) - 1 as event_before
     from event_occurrences window kin as (partition by family_id order by start, occurrence_id)
-)
+),
+clears as (select incident_id, max("end") as last_clear from conditions group by all)
 select occurrence_id, event_id, o.role, events.label, start, "end", o.messages, top_source,
     strength, o.is_new, previous_start, incident_id, family_id, families.label as family,
     family_is_new, family_before, family_previous_start, root_source, root_object, root_reason,
-    summary, state, name, events.note,
-    greatest("end", if(o.role = 'incident' and state = 'open', last_bucket, null)) as until,
+    summary, state, name, events.note, family_previous_id, event_before,
+    case
+        when o.role = 'incident' and state = 'open' then greatest("end", last_bucket)
+        when last_clear >= start + interval 1 second then last_clear
+        else "end"
+    end as until,
     coalesce(sources, []) as sources, coalesce(source_count, 0) as source_count
 from in_order as o
 semi join wanted using (occurrence_id)
@@ -181,6 +198,7 @@ join main.events as events using (event_id)
 join main.families as families using (family_id)
 left join ({_NAMES}) using (event_id)
 left join reach using (occurrence_id)
+left join clears using (incident_id)
 cross join (select max(timestamp) as last_bucket from volume)
 order by strength desc, start, event_id
 """

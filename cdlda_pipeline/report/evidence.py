@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from ..conditions.states import CAUSES, read_state
 from ..store.lines import Line, sample_lines
+from .rows import read_rows
 
 _FIRST_LINES = 4
 _TYPICAL_LINES = 4
@@ -91,11 +92,10 @@ def read_evidence(
     stops, searched = sample_lines(connection, ids), set(ids)
     connection.register("worded", _worded(connection))
     found = {n: Evidence({}, [], stops.get(n), n in searched) for n in [*ids, *(others or [])]}
-    for row in connection.sql(_PICKS).to_arrow_table().to_pylist():
+    for row in read_rows(connection, dict, _PICKS):
         lines = found[row.pop("occurrence_id")].lines.setdefault(row.pop("title"), [])
         lines.append(Line(**row))
-    joins = connection.sql(_SOURCES_IN_ORDER, params={"ids": list(found)})
-    for row in joins.to_arrow_table().to_pylist():
+    for row in read_rows(connection, dict, _SOURCES_IN_ORDER, ids=list(found)):
         number, line = row.pop("occurrence_id"), line_from(row.pop("line"))
         found[number].joins.append(Join(**row, line=line))
     return found

@@ -24,6 +24,7 @@ class FamilyDetail:
     open_incidents: int
     first_seen: datetime | None
     last_seen: datetime | None
+    last_start: datetime | None
     usual_time_to_clear: timedelta | None
     longest_time_to_clear: timedelta | None
     time_down: timedelta
@@ -80,8 +81,11 @@ places as (
             as places
     from per_place group by all
 ),
-history as (select family_id, list(epoch(start)) as starts from event_occurrences group by all)
-select family_id, role, label, note, incidents, open_incidents, first_seen, last_seen,
+history as (
+    select family_id, list(epoch(start)) as starts, max(start) as last_start
+    from event_occurrences group by all
+)
+select family_id, role, label, note, incidents, open_incidents, first_seen, last_seen, last_start,
     median_minutes_to_clear as usual_time_to_clear,
     longest_minutes_to_clear as longest_time_to_clear, minutes_down as time_down,
     coalesce(templates, []) as templates, coalesce(template_count, 0) as template_count,

@@ -7,28 +7,27 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from datetime import timedelta
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-import jinja2
 import numpy as np
 from duckdb import DuckDBPyConnection
 from markupsafe import Markup
 
 from ..store import Home
 from ..store.atomic import writing
-from . import drawing, wording
+from . import drawing
 from .contents import MOST_OFFENDERS, Contents, Room, read_contents
+from .fragments import shortened
 from .overview import Overview
-from .text import terminal_safe
+from .rendering import template
 
 MOST_BYTES = 9_500_000
 # Pages stand in the file as they are up to this many characters, and so open without scripts.
 # The rest are compressed, to about a twelfth, and a script unpacks the one that is asked for.
 _MOST_UNPACKED = 800_000
-_MOST_CHARACTERS = 600
 _HISTORY_COLUMNS = 60
 
 
@@ -50,7 +49,7 @@ def write_report(connection: DuckDBPyConnection, output: Path) -> None:
     room, fixed = Room(), sum(map(len, _scripts()))
     while True:
         contents = read_contents(connection, room)
-        page = _render(contents).encode()
+        page = _render(contents)
         if len(page) <= MOST_BYTES or room.occurrences == 1:
             break
         # A quarter less than would just fit, so that one more try is enough.
@@ -64,7 +63,7 @@ def _changed(path: Path) -> int:
     return path.stat().st_mtime_ns
 
 
-def _render(contents: Contents) -> str:
+def _render(contents: Contents) -> bytes:
     unpacked, packed, size = [], {}, 0
     for anchor, page in _pages(contents):
         size += len(page)
@@ -72,15 +71,16 @@ def _render(contents: Contents) -> str:
             unpacked.append(Markup(page))
         else:
             packed[anchor] = page
-    scripts = _scripts()
-    return _template("report").render(
+    body = template("report").render(
         vars(contents),
         pages=unpacked,
         packed=Markup(_compressed(json.dumps(packed)) if packed else ""),
         data=_script_data(contents),
-        scripts=scripts,
-        script_hashes=Markup(" ".join(map(_policy_hash, scripts))),
+        script_hashes=Markup(" ".join(map(_policy_hash, _scripts()))),
     )
+    # The scripts are half of the file, and so are never decoded.
+    scripts = (b"\n<script>%b</script>" % script for script in _scripts())
+    return b"".join([body.encode(), *scripts, b"\n</body>\n</html>\n"])
 
 
 def _pages(contents: Contents) -> Iterator[tuple[str, str]]:
@@ -96,13 +96,14 @@ def _pages(contents: Contents) -> Iterator[tuple[str, str]]:
 
     def page(name: str, anchor: str, **values: object) -> tuple[str, str]:
         shared = {"anchor": anchor, "anchors": anchors, "history": history[anchor]}
-        return anchor, _template(name).render(vars(contents), **shared, **values)
+        return anchor, template(name).render(vars(contents), **shared, **values)
 
     yield page("families", "families")
     yield page("offenders", "offenders", most=MOST_OFFENDERS)
     for family in contents.families:
-        columns = _columns(family.starts, contents.overview)
-        yield page("family", f"family-{family.family_id}", family=family, columns=columns)
+        columns, width = _columns(family.starts, contents.overview)
+        anchor = f"family-{family.family_id}"
+        yield page("family", anchor, family=family, columns=columns, width=width)
     for number, story in contents.stories.items():
         each = occurrences[number]
         drawn = drawing.draw(each, story, contents.ports)
@@ -112,12 +113,13 @@ def _pages(contents: Contents) -> Iterator[tuple[str, str]]:
         yield page("event", f"event-{event.event_id}", event=event)
 
 
-def _columns(starts: Sequence[float], overview: Overview) -> list[int]:
-    """How many of these times lie in each equal part of the logs' period."""
+def _columns(starts: Sequence[float], overview: Overview) -> tuple[list[int], timedelta]:
+    """How many of these times lie in each equal part of the logs' period, and a part's length."""
     if not (overview.start and overview.end):
-        return []
+        return [], timedelta()
     period = overview.start.timestamp(), overview.end.timestamp()
-    return np.histogram(starts, _HISTORY_COLUMNS, period)[0].tolist()
+    counts = np.histogram(starts, _HISTORY_COLUMNS, period)[0]
+    return counts.tolist(), (overview.end - overview.start) / _HISTORY_COLUMNS
 
 
 def _compressed(text: str) -> str:
@@ -131,23 +133,23 @@ def _script_data(contents: Contents) -> dict[str, object]:
     places = {name: place for place, name in enumerate(names)}
     steady = [event for event in contents.events if event.is_steady]
     return {
-        **asdict(contents.charts),
+        **vars(contents.charts),
         "start": overview.start.timestamp() if overview.start else 0,
         "end": overview.end.timestamp() if overview.end else 0,
-        "sources": [_plain(name) for name in names],
-        "families": {each.family_id: _plain(each.family) for each in occurrences},
-        "steady": {event.event_id: _plain(event.label) for event in steady},
+        "sources": [shortened(name) for name in names],
+        "families": {each.family_id: shortened(each.family) for each in occurrences},
+        "steady": {event.event_id: shortened(event.label) for event in steady},
         "occurrences": [
             {
                 "anchor": each.anchor,
                 "event": each.event_id,
                 "family": each.family_id,
                 "start": int(each.start.timestamp()),
-                "end": int(each.until.timestamp()),
+                "end": int(max(each.until, each.end).timestamp()),
                 "new": each.family_is_new,
                 "open": each.is_open,
                 "root": places[each.root_source],
-                "object": _plain(each.root_object or ""),
+                "object": shortened(each.root_object or ""),
                 "sources": [places[source] for source in each.sources],
             }
             for each in occurrences
@@ -155,49 +157,15 @@ def _script_data(contents: Contents) -> dict[str, object]:
     }
 
 
-def _scripts() -> list[Markup]:
+@cache
+def _scripts() -> list[bytes]:
     page = files(__package__) / "page"
     plotly = files("plotly") / "package_data/plotly.min.js"
     paths = [page / "pages.js", page / "list.js", plotly, page / "charts.js"]
-    return [Markup(path.read_text("utf-8")) for path in paths]
+    # A browser takes a script's hash with its line ends made plain.
+    return [path.read_bytes().replace(b"\r\n", b"\n") for path in paths]
 
 
-def _policy_hash(script: str) -> str:
+def _policy_hash(script: bytes) -> str:
     """The page's content security policy lets only scripts with these hashes run."""
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
-
-
-def _plain(value: object) -> object:
-    """Cut a text to length and spell out its control codes. Escaping follows."""
-    if not isinstance(value, str) or isinstance(value, Markup):
-        return value
-    return terminal_safe(value[:_MOST_CHARACTERS]) + ("…" if len(value) > _MOST_CHARACTERS else "")
-
-
-@cache
-def _template(name: str) -> jinja2.Template:
-    return _environment().get_template(f"{name}.html")
-
-
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "page"),
-        autoescape=True,
-        finalize=_plain,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters.update(
-        clock=wording.clock,
-        counted=wording.counted,
-        duration=wording.duration,
-        figure="{:,}".format,
-        moment=wording.moment,
-        percent=wording.percent,
-        place=wording.place,
-        some_of=wording.some_of,
-    )
-    return environment
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script).digest()).decode()}'"

@@ -206,8 +206,8 @@ def read_stories(
 
 
 def _line_of_each(connection: DuckDBPyConnection, query: str) -> dict[int, Line]:
-    numbers, lines = connection.sql(query).to_arrow_table().to_pydict().values()
-    return {number: Line(**line) for number, line in zip(numbers, lines, strict=True)}
+    rows = read_rows(connection, dict, query)
+    return {number: Line(**line) for number, line in (row.values() for row in rows)}
 
 
 def _joins(occurrence: OccurrenceDetail, evidence: Evidence, bars: Iterable[Bar]) -> Iterator[Step]:
@@ -217,6 +217,11 @@ def _joins(occurrence: OccurrenceDetail, evidence: Evidence, bars: Iterable[Bar]
     for number, join in enumerate(shown):
         if is_silence:
             title = f"{join.source} falls silent"
+        elif (
+            join.source == occurrence.root_source
+            and (join.time - joins[0].time).total_seconds() > MOMENT
+        ):
+            title = f"{join.source}, the root, is first heard"
         else:
             title = f"{join.source} joins in" if number else f"First line, on {join.source}"
         if join is shown[-1] and (more := occurrence.source_count - len(shown)):

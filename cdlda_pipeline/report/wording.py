@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 _UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
 
@@ -12,6 +13,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural}"
 
 
+def times(number: int) -> str:
+    """`once`, or `3 times`."""
+    return "once" if number == 1 else f"{number:,} times"
+
+
 def place(source: str, part: str | None) -> str:
     """A source, with its object if there is one: `leaf7 swp3`."""
     return f"{source} {part}" if isinstance(part, str) and part else source
@@ -19,7 +25,11 @@ def place(source: str, part: str | None) -> str:
 
 def duration(length: timedelta) -> str:
     """The two largest units of a length, such as `2 h 5 min`: for tables. Prose uses `humanize`."""
-    seconds = int(length.total_seconds())
+    return _duration(int(length.total_seconds()))
+
+
+@lru_cache(maxsize=1 << 12)
+def _duration(seconds: int) -> str:
     parts: list[str] = []
     for unit, size in _UNITS:
         amount, seconds = divmod(seconds, size)
@@ -30,12 +40,13 @@ def duration(length: timedelta) -> str:
 
 def moment(time: datetime) -> str:
     """A time to the minute, or to the second if it falls inside a minute."""
-    return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    return time.isoformat(" ")[:19].removesuffix(":00")
 
 
 def clock(time: datetime, start: datetime) -> str:
     """A time to the second, with its date unless that is the date of `start`."""
-    return f"{time:%H:%M:%S}" if time.date() == start.date() else f"{time:%Y-%m-%d %H:%M:%S}"
+    day, hour = time.date(), time.time().isoformat("seconds")
+    return hour if day == start.date() else f"{day} {hour}"
 
 
 def percent(share: float) -> str:

@@ -2,10 +2,14 @@
 
 import shutil
 from contextlib import contextmanager
+from itertools import combinations
+from types import SimpleNamespace
 
 import pytest
 
 from cdlda_pipeline.report import html
+from cdlda_pipeline.report.drawing import WIDTH, draw
+from cdlda_pipeline.report.fragments import svg
 from cdlda_pipeline.report.html import write_report
 from tests.report.warehouse import add_cause_and_recovery, make_warehouse
 
@@ -88,11 +92,25 @@ def test_from_the_list_to_the_story_its_lines_and_the_event(opened):
             [],
             ["new"],
         ]
-        expect(rows.nth(1)).to_contain_text("for 1 min · root edge1 Gi0/1 · 2 sources · Link down")
+        expect(rows.nth(1)).to_contain_text("for 55 s · root edge1 Gi0/1 · 2 sources · Link down")
         expect(rows.first).to_contain_text("for 1 h 35 min")  # open up to the last line
         rows.nth(1).click()
         assert page.url.endswith(SECOND_FAULT)
         story = page.locator(SECOND_FAULT)
+        expect(story.locator(".facts dd")).to_have_text(
+            [
+                "2024-03-01 05:00",
+                "edge1 Gi0/1",
+                "cleared at 05:00:55, after 55 s",
+                "2 sources, 42 messages",
+                "Link down",
+                "once, last on 2024-03-01 01:00",
+                "once before",
+            ]
+        )
+        expect(story.get_by_role("link", name="2024-03-01 01:00")).to_have_attribute(
+            "href", "#incident-11"
+        )
         expect(story.locator(".steps li")).to_contain_text(
             ["Configured from console", "edge2 joins in", "10.0.0.1 recovers", "state to up"]
         )
@@ -110,6 +128,8 @@ def test_from_the_list_to_the_story_its_lines_and_the_event(opened):
         expect(page.locator(".lines li:visible").first).to_contain_text("%LINK-3-UPDOWN")
         page.get_by_role("link", name="signature and history").click()
         expect(page.locator("#event-1 .bars li").first).to_contain_text("98%")
+        page.get_by_role("link", name="family 21").click()
+        expect(page.locator("#family-21")).to_be_visible()
         page.get_by_role("link", name="Trust").click()
         for part in ("no time", "Too many rejects", "0.9%", "input.year", "chosen"):
             expect(page.locator("#trust")).to_contain_text(part)
@@ -149,6 +169,8 @@ def test_packed_pages_are_opened_and_searched_and_old_links_hold(opened, monkeyp
         page.reload()
         page.fill("[name=text]", "neighbor 106")
         expect(labels(page)).to_have_count(1)
+        page.fill("[name=text]", f"failed{SHOWN}")
+        expect(labels(page)).to_contain_text(["Fan stopped"])
 
 
 def test_filters(opened):
@@ -216,7 +238,30 @@ def test_markup_in_logs_stays_text_on_a_phone(opened):
         labels(page).first.click()
         check_view(page)
         expect(page.locator(".raw:visible").first).to_contain_text(f"failed{SHOWN}")
+        expect(page.locator(".facts:visible")).to_contain_text("still open after 1 h 35 min")
+        page.locator(".conditions:visible summary").click()
+        check_view(page)
+        for anchor in ("family-22", "event-2"):
+            page.evaluate("anchor => { location.hash = anchor }", anchor)
+            expect(page.locator(f"#{anchor} .bars .raw")).to_contain_text(f"failed{SHOWN}")
+            check_view(page)
         assert page.locator("img, a[href='#x'], svg a").count() == 0
+
+
+@pytest.mark.parametrize("others", [1, 7, 8])
+def test_long_names_in_a_drawing_are_whole_and_apart(browser, others):
+    names = [f"Interconnect-0N{number:03}" for number in range(others + 1)]
+    occurrence = SimpleNamespace(root_source=names[0], sources=names, source_count=len(names))
+    drawn = draw(occurrence, SimpleNamespace(evidence=SimpleNamespace(joins=[])), {})
+    with browser.new_page() as page:
+        style = "text { font: 12px sans-serif; text-anchor: middle }"
+        page.set_content(f"<style>{style}</style>{svg(drawn)}")
+        boxes = page.locator("text").evaluate_all(
+            "all => all.map(e => e.getBBox()).map(b => [b.x, b.y, b.x + b.width, b.y + b.height])"
+        )
+    assert all(left >= 0 and right <= WIDTH for left, _, right, _ in boxes)
+    for one, other in combinations(boxes, 2):
+        assert any(one[n + 2] <= other[n] or other[n + 2] <= one[n] for n in (0, 1))
 
 
 def test_no_incident_at_all(opened):

@@ -2,6 +2,7 @@
 "use strict";
 
 const DAY = 86400;
+const SIGNS = { amp: "&", lt: "<", gt: ">", nbsp: " ", quot: '"', "#34": '"', "#39": "'", "#x27": "'" };
 const PAGE = matchMedia("(max-width: 60rem)").matches ? 10 : 40;
 const form = byId("filter");
 const fields = form.elements;
@@ -18,10 +19,12 @@ let room = PAGE;
 const stamp = (seconds) => new Date(seconds * 1000).toISOString().slice(0, 19);
 const timeIn = (field, unset) => (field.value ? Date.parse(`${field.value}Z`) / 1000 : unset);
 
-function textOf(occurrence) {
-  const parts = pageOf(occurrence.anchor)?.querySelectorAll("h1, h1 + p, .raw") ?? [];
-  const texts = [rows.get(occurrence.anchor), ...parts].map((part) => part?.textContent);
-  return texts.join("\n").toLowerCase();
+// The title, the note and the raw lines. Parsing thousands of packed pages would take seconds.
+function textOf({ anchor }) {
+  const markup = packed.get(anchor) ?? byId(anchor)?.innerHTML ?? "";
+  const parts = [...markup.matchAll(/(?:class="raw"|<h1|<\/h1>\s*<p)>([^<]*)/g)].map((found) => found[1]);
+  const text = parts.join("\n").replace(/&(#?\w+);/g, (whole, name) => SIGNS[name] ?? whole);
+  return `${rows.get(anchor)?.textContent ?? ""}\n${text}`.toLowerCase();
 }
 
 // A whole name picks one source, so that "leaf1" leaves out "leaf10"; less than that picks several.
@@ -53,7 +56,7 @@ function showList() {
   byId("list").replaceChildren(...shown.map((each) => rows.get(each.anchor)));
   byId("list").hidden = !shown.length;
   byId("more").hidden = shown.length === found.length;
-  byId("more").textContent = `Show more (${found.length - shown.length} left)`;
+  byId("more").textContent = `Show more (${(found.length - shown.length).toLocaleString("en")} left)`;
   byId("count").textContent =
     found.length < incidents.length ? `${found.length} of ${incidents.length} match the filter.` : "";
 }

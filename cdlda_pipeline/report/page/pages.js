@@ -44,7 +44,7 @@ async function openPage() {
     }
   }
   const view = byId(location.hash.slice(1))?.closest(".view")?.id ?? "incidents";
-  const tab = view.replace(/^incident-.*/, "incidents").replace(/^family-.*/, "families");
+  const tab = view.replace(/^incident-.*/, "incidents").replace(/^family-.*/, "families").replace(/^event-.*/, "events");
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#${tab}` ? "page" : null;
   }
