@@ -33,7 +33,7 @@ def tables(*families):
             [([CISCO], "a"), ([HUAWEI], "a"), ([RECOVERY, LINUX], "a")],
             [" (LINK-3-UPDOWN)", " (IFNET/4/IF_STATE)", " (kernel: … NIC Link is Down)"],
         ),
-        ([([CISCO], "a"), ([CISCO, "ETH_LOS"], "a")], [" (LINK-3-UPDOWN)", " (ETH_LOS)"]),
+        ([([CISCO], "a"), ([CISCO, "ETH_LOS"], "a")], ["", " (ETH_LOS)"]),
         ([([CISCO], "abb"), ([CISCO], "c")], [", often on b", " on c"]),
         ([([CISCO], "a"), ([CISCO], "a")], [" on a (family 1)", " on a (family 2)"]),
     ],
