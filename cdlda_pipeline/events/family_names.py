@@ -25,7 +25,7 @@ def named_apart(
     """The families, each with a `label` of its own, such as "Link down (BFD-6-SESSION_DOWN)".
 
     A namesake is marked by a message that is more its own than the others'. One that has none
-    keeps the plain name, unless there are several: they are marked by their usual root.
+    keeps the plain name, unless there are several: they are marked by their usual root, or by id.
     """
     labels: dict[int, str] = dict(zip(families["family_id"], families["label"], strict=True))
     groups = _namesakes(labels)
@@ -49,7 +49,9 @@ def named_apart(
     for group in _namesakes(labels):
         for family in set(group) & set(roots.groups):
             counts = Counter(roots.get_group(family))
-            labels[family] += f"{', often' * (len(counts) > 1)} on {counts.most_common(1)[0][0]}"
+            [(root, times)] = counts.most_common(1)
+            if 2 * times > counts.total():
+                labels[family] += f"{', mostly' * (len(counts) > 1)} on {root}"
     for group in _namesakes(labels):
         for family in group:
             labels[family] += f" (family {family})"

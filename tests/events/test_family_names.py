@@ -34,7 +34,8 @@ def tables(*families):
             [" (LINK-3-UPDOWN)", " (IFNET/4/IF_STATE)", " (kernel: … NIC Link is Down)"],
         ),
         ([([CISCO], "a"), ([CISCO, "ETH_LOS"], "a")], ["", " (ETH_LOS)"]),
-        ([([CISCO], "abb"), ([CISCO], "c")], [", often on b", " on c"]),
+        ([([CISCO], "abb"), ([CISCO], "c")], [", mostly on b", " on c"]),
+        ([([CISCO], "ab"), ([CISCO], "cd")], [" (family 1)", " (family 2)"]),
         ([([CISCO], "a"), ([CISCO], "a")], [" on a (family 1)", " on a (family 2)"]),
     ],
 )

@@ -267,4 +267,5 @@ def test_long_names_in_a_drawing_are_whole_and_apart(browser, others):
 def test_no_incident_at_all(opened):
     with opened(make_warehouse(incidents=False)) as page:
         expect(page.locator("h1:visible")).to_have_text("No incidents in 213 lines")
+        expect(page.locator("#incidents")).to_contain_text("cdlda explain --source")
         visit_every_view(page)

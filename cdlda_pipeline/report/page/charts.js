@@ -217,7 +217,7 @@ function drawLikelihood(chart, scores) {
   plot(chart, [curve], {
     height: 280,
     margin: { l: 64, r: 16, t: 16, b: 44 },
-    xaxis: axis({ title: { text: "K" }, dtick: Math.ceil(curve.x.length / 10), fixedrange: true }),
+    xaxis: axis({ title: { text: "K" }, dtick: Math.ceil((curve.x.at(-1) - curve.x[0] + 1) / 10), fixedrange: true }),
     yaxis: axis({ title: { text: "Log-likelihood per message" }, fixedrange: true }),
     annotations: chosen.map((score) => ({ x: score.k, y: score.mean, ...arrow })),
   });
