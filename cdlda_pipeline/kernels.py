@@ -18,6 +18,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CELLS_WORTH_A_THREAD = 50_000  # of a matrix; with fewer, threads only wait for the GIL
 
 # A lazy kernel's array. The interpreter gets a memoryview, which it indexes faster.
 Items = Any

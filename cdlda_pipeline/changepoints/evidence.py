@@ -87,8 +87,8 @@ def weigh(
     counts: np.ndarray, expected: np.ndarray, noise: Noise
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """`row_evidence` for one dense row."""
-    row = sparse.csr_array((counts, np.arange(len(counts)), [0, len(counts)]), (1, len(counts)))
-    evidence, surprises, named = row_evidence(row, expected, noise)
+    row = np.array([0, len(counts)]), np.arange(len(counts)), counts.astype(np.float64)
+    evidence, surprises, named = _row_evidence(*row, expected, noise.arrays)
     return float(evidence[0]), surprises, named
 
 

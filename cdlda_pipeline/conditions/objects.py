@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+import socket
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -70,10 +71,19 @@ class _Devices:
         names = short[~short.index.duplicated(keep=False)].to_dict() | full
         self._names = {name: it for name, it in names.items() if re.search(r"[a-z]|\d\.", name)}
         self.find = lru_cache(maxsize=1 << 16)(self._find)
+        self.plain_words = lru_cache(maxsize=1 << 16)(self._plain_words)
+
+    def _plain_words(self, template: str) -> dict[str, str]:
+        """Its fixed words that name no device, in lower case. Most words of a line are such."""
+        fixed, _ = _fixed_words(template)
+        words = (word for word in fixed if word[:1].isalpha() and ":" not in word)
+        return {word: word.lower() for word in words if not self.find(word)}
 
     def _find(self, word: str) -> str:
         """The device core-1 in `core-1`, `core-1.example.net`, `to_core_1` or `core-1_v6`."""
         spelled = word.lower().replace("_", "-")
+        if "-" not in spelled and "." not in spelled:
+            return self._names.get(spelled, "")
         starts = [0, *(at + 1 for at, mark in enumerate(spelled) if mark == "-")]
         ends = [len(word), *(at for at in reversed(range(len(word))) if word[at] in "_.")]
         parts = (spelled[start:end] for end in ends for start in starts if start < end)
@@ -83,9 +93,12 @@ class _Devices:
 def _read(template: str, text: str, given: str, devices: _Devices) -> tuple[str, ...]:
     fixed, of_link = _fixed_words(template)
     found: dict[str, str] = {}  # the first of each kind
-    peers, before = [], ""
+    peers, before, plain = [], "", devices.plain_words(template)
     for token in _TOKEN.finditer(text, 0, _MOST_CHARACTERS):
-        word = token[0].rstrip("./-")
+        if (word := token[0]) in plain:
+            before = plain[word]
+            continue
+        word = word.rstrip("./-")
         is_prefix = text[token.end() : token.end() + 1] == "/"  # a route, or its own address
         if token.lastgroup == "address" and not is_prefix and (address := _address(word)):
             found.setdefault(
@@ -143,8 +156,10 @@ def _address(word: str) -> str:
     """The word, if it can be one other device's address."""
     word = word if word.endswith("::") else word.rstrip(":")
     try:
-        address = ipaddress.ip_address(word)
-    except ValueError:
+        # The system's parser is ten times as quick, and as strict.
+        packed = socket.inet_pton(socket.AF_INET, word) if ":" not in word else word
+        address = ipaddress.ip_address(packed)
+    except (OSError, ValueError):
         return ""
     special = address.is_multicast or address.is_loopback or address.is_unspecified
     return "" if special or word.startswith("255.") else word

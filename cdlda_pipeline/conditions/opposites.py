@@ -112,7 +112,9 @@ class _Log:
         self._rows = lines.groupby("template", observed=True).indices
         self._seconds, self._severity = lines["seconds"].to_numpy(), lines["severity"].to_numpy()
         self._source = pd.factorize(lines["source"])[0]
-        self._template = lines["template"].to_numpy(object)
+        self._template, templates = pd.factorize(lines["template"])
+        self._templates: list[str] = templates.tolist()
+        self._numbers = {template: number for number, template in enumerate(self._templates)}
         self._keys = {"": self._source}
         for kind in KINDS:
             key = lines.groupby(["source", kind], observed=True, sort=False).ngroup().to_numpy()
@@ -129,10 +131,10 @@ class _Log:
         """
         pairs = set()
         for kind, keys in self._keys.items():
-            met = pd.DataFrame({"key": keys, "template": self._template})[keys >= 0]
+            met = pd.unique((keys * len(self._templates) + self._template)[keys >= 0])
             on_object = defaultdict(set)
-            for key, template in met.drop_duplicates().itertuples(index=False):
-                on_object[key].add(template)
+            for key, number in np.transpose(np.divmod(met, len(self._templates))).tolist():
+                on_object[key].add(self._templates[number])
             for templates in {frozenset(each) for each in on_object.values() if len(each) > 1}:
                 if len(templates) > _MOST_ON_OBJECT:
                     templates = frozenset(each for each in templates if read_state(each).state)
@@ -180,7 +182,7 @@ class _Log:
         keys = self._keys[kind]
         rows = rows[keys[rows] >= 0]
         rows = rows[np.argsort(keys[rows], kind="stable")]
-        clears, gaps = self._template[rows] == good, np.diff(self._seconds[rows])
+        clears, gaps = self._template[rows] == self._numbers[good], np.diff(self._seconds[rows])
         same = np.diff(keys[rows]) == 0
         # A line that is said again at once is no new raise or clear.
         repeats = same & (clears[1:] == clears[:-1])

@@ -165,18 +165,17 @@ def _pair(
 
 def _never_cleared(lines: pd.DataFrame) -> Iterator[Row]:
     """A port or a neighbour that went down for the first time, with no recovery to learn from."""
-    states = lines["template"].map(
-        {each: read_state(each).state for each in set(lines["template"])}
-    )
+    template, templates = pd.factorize(lines["template"])
+    states = np.array([read_state(each).state for each in templates], str)[template]
     kinds = _kind_of(lines)
     for kind in ("address", "port", "peer"):
         named = lines[kind] != ""
-        key = lines["source"] + " " + lines[kind]
-        known = key.isin(set(key[named & (lines["edge"] != 0)]))
+        key = lines.groupby(["source", kind], sort=False).ngroup()
+        known = key.isin(key[named & (lines["edge"] != 0)])
         bad = lines[(states == "bad") & (kinds == kind) & (lines["edge"] == 0)]
         minutes = (bad["seconds"] // 60).groupby(bad["template"]).transform("nunique")
         raises = bad.index[(minutes <= _MOST_UNCLEARED_MINUTES) & ~known[bad.index]].to_numpy()
-        clears = np.flatnonzero((states == "good") & named & key.isin(set(key[raises])))
+        clears = np.flatnonzero((states == "good") & named & key.isin(key[raises]))
         yield from _pair(lines, raises, clears, kind, paired=False) if len(raises) else ()
 
 

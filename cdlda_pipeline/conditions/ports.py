@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 _SLOTTED = re.compile(
@@ -30,15 +31,14 @@ def looks_like_port(word: str) -> bool:
 
 def one_spelling(sources: pd.Series, ports: pd.Series) -> pd.Series:
     """Each port as its source most fully spells the port itself."""
-    named = pd.DataFrame({"source": sources.astype(object), "port": ports})[ports != ""]
-    spelled = {}
-    for source, counts in named.value_counts().groupby("source"):
-        chosen = _choose(Counter(counts.droplevel("source").to_dict()))
-        spelled.update({(source, word): best for word, best in chosen.items()})
+    named = ports != ""
+    pairs = list(zip(sources[named].tolist(), ports[named].tolist(), strict=True))
+    words: dict[str, Counter[str]] = defaultdict(Counter)
+    for (source, word), lines in Counter(pairs).items():
+        words[source][word] = lines
+    chosen = {source: _choose(counted) for source, counted in words.items()}
     result = ports.copy()
-    result[named.index] = [
-        spelled[pair] for pair in zip(named["source"], named["port"], strict=True)
-    ]
+    result[named] = np.array([chosen[source][word] for source, word in pairs], object)
     return result
 
 

@@ -77,6 +77,17 @@ def check_span(start: int, end: int, bucket_seconds: int) -> None:
         )
 
 
+def column_cells(matrix: sparse.csc_array, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the cells of these columns are stored, and each one's place in `columns`.
+
+    For a few columns, scipy's own indexing spends most of its time on making a matrix.
+    """
+    firsts = matrix.indptr[columns]
+    sizes = matrix.indptr[columns + 1] - firsts
+    places = np.repeat(np.arange(len(columns)), sizes)
+    return np.arange(len(places)) + (firsts - sizes.cumsum() + sizes)[places], places
+
+
 @kernel
 def _sum_both_ways(
     indptr: np.ndarray, types: np.ndarray, values: np.ndarray, n_types: int

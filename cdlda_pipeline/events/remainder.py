@@ -11,11 +11,14 @@ def unclaimed(counts: Counts, claimed: sparse.csr_array) -> Counts:
     """The counts less the claimed ones. The matrices share their indices, so cells may hold 0."""
     matrix = counts.matrix
     data = matrix.data.copy()
-    for bucket in np.flatnonzero(np.diff(claimed.indptr)):
-        first, end = matrix.indptr[bucket : bucket + 2]
-        cells = slice(*claimed.indptr[bucket : bucket + 2])
-        places = first + np.searchsorted(matrix.indices[first:end], claimed.indices[cells])
-        data[places] -= np.rint(claimed.data[cells]).astype(data.dtype)
+    # Each claimed cell is searched for in its own row, and all by the same halvings.
+    cells = claimed.tocoo()
+    places, ends = (matrix.indptr[cells.row + edge].astype(np.int64) for edge in (0, 1))
+    while (ends - places > 1).any():
+        middles = (places + ends) // 2
+        is_past = matrix.indices[middles] > cells.col
+        places, ends = np.where(is_past, places, middles), np.where(is_past, middles, ends)
+    data[places] -= np.rint(cells.data).astype(data.dtype)
     rest = sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
     return Counts(counts.start, counts.bucket_seconds, rest, counts.types)
 

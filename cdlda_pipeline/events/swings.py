@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..counts import Counts
+from ..counts.matrix import column_cells
 from ..topics.background import Background
 from .findings import Occurrence, buckets_of, pool
 
@@ -37,8 +39,10 @@ def find_swings(
         own = signature.probabilities * sum(each.size for each in occurrences)
         # A type counts for as much as it rises, so that a busy one hides no rare one.
         weights = np.log1p(own / (rates * background.level[buckets_of(occurrences)].sum()))
-        logged = by_type[:, columns.searchsorted(signature.types)] @ weights
-        yield _Loudness(counts, logged, level, rates @ weights).swing(occurrences)
+        cells, places = column_cells(by_type, columns.searchsorted(signature.types))
+        heard, buckets = np.unique(by_type.indices[cells], return_inverse=True)
+        logged = np.bincount(buckets, by_type.data[cells] * weights[places], len(heard))
+        yield _Loudness(counts, heard, logged, level, rates @ weights).swing(occurrences)
 
 
 def _without_silent_types(occurrence: Occurrence) -> Occurrence:
@@ -50,15 +54,23 @@ def _without_silent_types(occurrence: Occurrence) -> Occurrence:
 
 
 class _Loudness:
-    """What a topic's types log in each bucket, held against the same hours of other days."""
+    """What a topic's types log in the buckets where they are `heard`, against other days' hours."""
 
     def __init__(
-        self, counts: Counts, logged: np.ndarray, level: np.ndarray, chatter: float
+        self,
+        counts: Counts,
+        heard: np.ndarray,
+        logged: np.ndarray,
+        level: np.ndarray,
+        chatter: float,
     ) -> None:
-        self._counts, self._logged = counts, logged
+        self._counts, self._heard, self._loudness = counts, heard, logged
         self._level, self._chatter = level, chatter  # summed from the start; and per bucket
-        self._heard = np.flatnonzero(logged)
-        self._so_far = np.append(0, np.cumsum(logged[self._heard]))
+        self._so_far = np.append(0, np.cumsum(logged))
+
+    @cached_property
+    def _logged(self) -> np.ndarray:
+        return np.bincount(self._heard, self._loudness, self._counts.n_buckets)
 
     def _excess(self, starts: np.ndarray | int, length: int) -> np.ndarray:
         edges = np.array([starts, np.add(starts, length)])

@@ -9,6 +9,7 @@ from scipy.special import entr
 
 from ..changepoints.evidence import TOLERANCE, exposure_weight, gain, misfit
 from ..counts import Counts
+from ..counts.matrix import column_cells
 from ..kernels import on_all_cores
 from ..topics.background import Background
 from ..topics.growth import MOST_MISFIT
@@ -75,7 +76,7 @@ class _Cells:
     ) -> None:
         self.columns = np.unique(np.concatenate([np.zeros(0, int), *(s.types for s in signatures)]))
         matrix = counts.matrix[:, self.columns].tocsc()
-        self.indptr, self.buckets = matrix.indptr, matrix.indices
+        self._matrix, self.buckets = matrix, matrix.indices
         self.counts = matrix.data.astype(np.float64)
         self.types = np.repeat(self.columns, np.diff(matrix.indptr))
         self.dispersion, self.rates = background.noise.dispersion, background.rates
@@ -84,8 +85,7 @@ class _Cells:
 
     def of(self, types: np.ndarray) -> np.ndarray:
         """The cells of these types, in order of time."""
-        places = np.searchsorted(self.columns, types)
-        cells = np.concatenate([np.arange(*self.indptr[place : place + 2]) for place in places])
+        cells, _ = column_cells(self._matrix, np.searchsorted(self.columns, types))
         return cells[np.argsort(self.buckets[cells], kind="stable")]
 
 

@@ -15,14 +15,12 @@ from scipy import sparse
 from ..counts import Counts, round_messages
 from ..counts.matrix import check_span
 from ..counts.rounding import add_cells
-from ..kernels import in_pairs, on_all_cores
+from ..kernels import CELLS_WORTH_A_THREAD, in_pairs, on_all_cores
 from ..settings import Settings
 from ..store.outputs import Output, Parts
 from ..store.spool import Piece
 from ..templates import is_muted
 from .day_shapes import Batch, batches
-
-_CELLS_WORTH_A_THREAD = 50_000  # in a day; with fewer, threads only wait for the GIL
 
 
 def count_day(pieces: Sequence[Piece], templated: Output, seconds: int) -> Parts:
@@ -104,7 +102,7 @@ def join_days(
             matrix = matrix[max(-row, 0) : max(len(row_cells) - row, 0)]
         return row, _move_columns(matrix, columns[number], len(types))
 
-    each = in_pairs if room > _CELLS_WORTH_A_THREAD * len(days) else map
+    each = in_pairs if room > CELLS_WORTH_A_THREAD * len(days) else map
     for row, matrix in each(place, range(len(days))):
         values[used : used + matrix.nnz] = matrix.data
         indices[used : used + matrix.nnz] = matrix.indices

@@ -31,18 +31,20 @@ def read_messages(
             pc.multiply(shape.cast(pa.int64()), len(sources)), pc.index_in(source, sources)
         )
 
-    wanted = pairs(
-        given["source"].cast(pa.string()), pc.index_in(given["template"].cast(pa.string()), texts)
-    )
+    given_shapes = pc.index_in(given["template"].cast(pa.string()), texts)
+    wanted = pairs(given["source"].cast(pa.string()), given_shapes)
+    wanted_ids = ids.take(pc.unique(given_shapes).drop_null())
 
     def read(batch: Batch) -> pa.Table:
         with pq.ParquetFile(templated.path(batch.name)) as file:
-            shape = pc.index_in(file.read(["shape_id"], use_threads=False)["shape_id"], ids)
-        chosen = None
+            shape_ids = file.read(["shape_id"], use_threads=False)["shape_id"]
+        # The shapes alone rule out most lines, and the spool is not asked for those.
+        chosen = None if types is None else np.asarray(pc.is_in(shape_ids, wanted_ids))
+        shape = pc.index_in(shape_ids if chosen is None else shape_ids.filter(chosen), ids)
+        rows = batch.read(names, chosen).append_column("template", texts.take(shape))
         if types is not None:
-            chosen = np.asarray(pc.is_in(pairs(batch.read(["source"])["source"], shape), wanted))
-            shape = shape.filter(chosen)
-        return batch.read(names, chosen).append_column("template", texts.take(shape)).cast(schema)
+            rows = rows.filter(pc.is_in(pairs(rows["source"], shape), wanted))
+        return rows.cast(schema)
 
     found = on_all_cores(read, batches(pieces)) if types is None or len(types) else []
     return (

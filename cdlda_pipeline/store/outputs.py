@@ -121,7 +121,9 @@ class Output:
 
     def fact(self, name: str) -> Any:
         """One of the single values that it holds."""
-        return json.loads((self.build() / "facts.json").read_bytes())[name]
+        if "facts.json" not in self._kept:
+            self._kept["facts.json"] = json.loads((self.build() / "facts.json").read_bytes())
+        return self._kept["facts.json"][name]
 
 
 def gather_tables(outputs: Sequence[Output], table: str) -> pd.DataFrame:

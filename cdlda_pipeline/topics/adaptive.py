@@ -85,16 +85,12 @@ def _grow(
     data: Sample, follows: np.ndarray, ks: tuple[int, ...], least: float
 ) -> dict[int, sparse.coo_array]:
     """For each K that growth passed: events by episodes and types, rates beside signatures."""
-    path = {}
-    for factors in Growth(data, follows, ks[-1]).models(least):
-        path[len(factors.signatures)] = sparse.coo_array(
-            np.hstack([factors.rates.T, factors.signatures])
-        )
-    return path
+    return {model.shape[0]: model for model in Growth(data, follows, ks[-1]).models(least)}
 
 
 def _pack(k: int, start: sparse.coo_array) -> np.ndarray:
-    return np.column_stack([np.full(start.nnz, k), start.row, start.col, start.data])
+    cells = np.column_stack([np.full(start.nnz, k), start.row, start.col, start.data])
+    return cells[np.lexsort((start.col, start.row))]
 
 
 def _polish(starts: Mapping[str, np.ndarray], fold: int, k: int) -> Factors:

@@ -23,10 +23,28 @@ class Factors:
 
     def expected(self, sample: Sample, episodes: np.ndarray, types: np.ndarray) -> np.ndarray:
         """Messages of the events and the background, episodes by types."""
-        events = np.flatnonzero(self.signatures[:, types].any(axis=1))
-        per_bucket = self.rates[np.ix_(episodes, events)] @ self.signatures[np.ix_(events, types)]
-        rows = episodes[:, np.newaxis]
-        return per_bucket * sample.buckets(rows, types) + sample.background(rows, types)
+        # Few events are on in one episode, and few log any one type.
+        is_heard = (
+            self.rates[episodes].any(axis=0)
+            if len(episodes) < len(types)
+            else self.signatures[:, types].any(axis=1)
+        )
+        events = np.flatnonzero(is_heard)[:, np.newaxis]
+        per_bucket = self.rates[episodes, events].T @ self.signatures[events, types]
+        buckets = sample.watched[episodes][:, sample.shift[types]]
+        return per_bucket * buckets + sample.chatter(episodes[:, np.newaxis], types, buckets)
+
+    def packed(self) -> sparse.coo_array:
+        """The events that are on anywhere, by episodes and types: rates beside signatures."""
+        (n_episodes, _), n_types = self.rates.shape, self.signatures.shape[1]
+        is_on = self.rates != 0
+        episodes, on = np.divmod(np.flatnonzero(is_on), is_on.shape[1])
+        used = np.unique(on)
+        cells = np.flatnonzero((self.signatures != 0)[used])
+        events, types = np.divmod(cells, n_types)
+        values = np.append(self.rates[episodes, on], self.signatures[used[events], types])
+        places = np.append(used.searchsorted(on), events), np.append(episodes, n_episodes + types)
+        return sparse.coo_array((values, places), (len(used), n_episodes + n_types))
 
 
 def refit(

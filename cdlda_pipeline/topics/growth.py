@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import nnls
 
 from ..changepoints.evidence import TOLERANCE, gain, misfit, row_evidence, weigh
+from ..counts.matrix import column_cells
 from .factors import Factors, refit
 from .slices import Sample
 
@@ -34,8 +36,8 @@ class Growth:
         self._evidence = np.zeros(n_episodes)
         self._refit(self._episodes[:0], self._episodes)
 
-    def models(self, least: float) -> Iterator[Factors]:
-        """Yield the model before each new event, and when no excess is above `least`."""
+    def models(self, least: float) -> Iterator[sparse.coo_array]:
+        """Yield the packed model before each new event, and when no excess is above `least`."""
         rates, signatures = self._factors.rates, self._factors.signatures
         attempts = np.zeros(len(self._evidence), int)
         while (
@@ -47,7 +49,7 @@ class Growth:
             seed_rates, nats = self._place(seed, episode)
             event = self._absorb(seed, seed_rates, nats, episode)
             if event is None:
-                yield self._snapshot()
+                yield self._factors.packed()
                 unused = np.flatnonzero(~rates.any(axis=0))
                 if len(unused) < 2:
                     return
@@ -56,7 +58,7 @@ class Growth:
             self._settle(event)
             attempts[loudest] += 1 if self._evidence[loudest] < 0.98 * before else _ATTEMPTS // 3
         self._reopen()
-        yield self._snapshot()
+        yield self._factors.packed()
 
     def _reopen(self) -> None:
         """Let recurring events compete for the types of those beside them, now that all are known.
@@ -76,21 +78,22 @@ class Growth:
     def _recurs(self, on: np.ndarray) -> bool:
         return bool(np.count_nonzero(on & ~(self._follows & np.roll(on, 1))) > 1)
 
-    def _snapshot(self) -> Factors:
-        used = self._factors.rates.any(axis=0)
-        return Factors(self._factors.rates[:, used], self._factors.signatures[used])
+    def _counts(self, episode: int) -> np.ndarray:
+        matrix = self._sample.matrix
+        cells = slice(*matrix.indptr[episode : episode + 2])
+        return np.bincount(matrix.indices[cells], matrix.data[cells], len(self._types))
 
     def _seed(self, episode: int) -> tuple[int, np.ndarray]:
         """What rose at the start of this excess. Faults overlap, but seldom start together."""
         sample = self._sample
         while True:
-            counts = sample.matrix[[episode]].toarray()[0]
+            counts = self._counts(episode)
             buckets = sample.buckets(np.array(episode), self._types)
             expected = self._factors.expected(sample, np.array([episode]), self._types)[0]
             evidence, surprises, named = weigh(counts, expected, sample.noise)
             if not self._follows[episode]:
                 break
-            earlier = sample.matrix[[episode - 1]].toarray()[0]
+            earlier = self._counts(episode - 1)
             earlier_buckets = sample.buckets(np.array(episode - 1), self._types)
             # A type that was not watched before cannot be said to have risen.
             carried = np.where(
@@ -111,20 +114,19 @@ class Growth:
     def _continues(self, episode: int, named: np.ndarray) -> bool:
         """Whether the episode before has an excess of the same types."""
         types, before = np.flatnonzero(named), np.array([episode - 1])
-        counts = self._sample.matrix[before].toarray()[0, types]
+        counts = self._counts(episode - 1)[types]
         expected = self._factors.expected(self._sample, before, types)[0]
         return weigh(counts, expected, self._sample.noise.of(types))[0] > _ACTIVE_NATS
 
     def _block(self, types: np.ndarray) -> tuple[np.ndarray, ...]:
         """The episodes that hold these types; and there their counts, means and buckets."""
-        columns = self._by_type[:, types]
-        episodes = np.unique(columns.indices)
-        return (
-            episodes,
-            columns[episodes].toarray(),
-            self._factors.expected(self._sample, episodes, types),
-            self._sample.buckets(episodes[:, np.newaxis], types),
-        )
+        sample, by_type = self._sample, self._by_type
+        cells, columns = column_cells(by_type, types)
+        episodes, rows = np.unique(by_type.indices[cells], return_inverse=True)
+        counts = np.zeros((len(episodes), len(types)))
+        counts[rows, columns] = by_type.data[cells]
+        expected = self._factors.expected(sample, episodes, types)
+        return episodes, counts, expected, sample.watched[episodes][:, sample.shift[types]]
 
     def _place(self, signature: np.ndarray, origin: int) -> tuple[np.ndarray, np.ndarray]:
         """A signature's rate in the episodes whose excess it fits, and the likelihood it adds."""
@@ -195,8 +197,8 @@ class Growth:
         """Replace an event that is only two others which once started together."""
         rates, signatures = self._factors.rates, self._factors.signatures
         types, episodes = np.flatnonzero(signatures[event]), np.flatnonzero(rates[:, event])
-        inside = (signatures[:, types].sum(axis=1) > _MIXTURE) & rates.any(axis=0)
-        parts = np.setdiff1d(np.flatnonzero(inside), [event])
+        inside = np.flatnonzero(signatures[:, types].sum(axis=1) > _MIXTURE)
+        parts = inside[(inside != event) & rates[:, inside].any(axis=0)]
         if len(parts) < 2 or not len(episodes):
             return
         whole = signatures[event, types]
@@ -215,7 +217,7 @@ class Growth:
         others = np.maximum(expected - own, 1e-12)
         nats = _gains(counts, others, own, self._sample.noise.dispersion[types])
         kept = nats.sum(axis=1) > _ACTIVE_NATS
-        rates[np.setdiff1d(self._episodes, episodes[kept])] = 0
+        rates[:], rates[episodes[kept]] = 0, rates[episodes[kept]]
         signature[types[nats[kept].sum(axis=0) < _TYPE_NATS]] = 0
 
     def _refit(self, events: np.ndarray, episodes: np.ndarray) -> None:

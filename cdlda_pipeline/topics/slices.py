@@ -33,7 +33,11 @@ class Sample:
 
     def background(self, episodes: np.ndarray, types: np.ndarray) -> np.ndarray:
         """The background's messages in these cells; never quite 0, so that ratios exist."""
-        return self.level[episodes] * self.rates[types] * self.buckets(episodes, types) + 1e-12
+        return self.chatter(episodes, types, self.buckets(episodes, types))
+
+    def chatter(self, episodes: np.ndarray, types: np.ndarray, buckets: np.ndarray) -> np.ndarray:
+        """`background`, given the cells' `buckets`."""
+        return self.level[episodes] * self.rates[types] * buckets + 1e-12
 
 
 def slice_corpus(

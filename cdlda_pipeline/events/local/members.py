@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -26,31 +27,32 @@ class _Spans:
 
     def __init__(self) -> None:
         self._spans: dict[object, list[tuple[float, float, int]]] = defaultdict(list)
+        self._ended: dict[object, list[float]] = {}  # the latest end, up to each span
 
     def add(self, key: object, start: float, end: float, outage: int) -> None:
         self._spans[key].append((start, end, outage))
 
     def sort(self) -> None:
-        for spans in self._spans.values():
+        for key, spans in self._spans.items():
             spans.sort()
+            self._ended[key] = list(accumulate((span[1] for span in spans), max))
 
     def nearest(
         self, keys: Iterable[object], start: float, end: float, before: float, after: float
     ) -> int:
         """The outage with a span that begins at most `before` later, or ended `after` earlier."""
-        near = []
-        for spans in filter(None, map(self._spans.get, keys)):
+        near, earliest = [], start - after
+        for key in keys:
+            if not (spans := self._spans.get(key)):
+                continue
             stop = bisect_right(spans, (end + before, math.inf, 0))
-            first = max(bisect_left(spans, (start - after, 0.0, 0)) - _MOST_OVERLAPPING, 0)
-            near += [
-                (
-                    max(begins - end, start - ends, 0),
-                    min(abs(start - begins), abs(start - ends)),
-                    outage,
-                )
-                for begins, ends, outage in spans[first:stop]
-                if ends >= start - after
-            ]
+            first = bisect_left(self._ended[key], earliest)
+            if stop - first > _MOST_OVERLAPPING:
+                first = max(bisect_left(spans, (earliest, 0.0, 0)) - _MOST_OVERLAPPING, first)
+            for begins, ends, outage in spans[first:stop]:
+                if ends >= earliest:
+                    apart = max(begins - end, start - ends, 0)
+                    near.append((apart, min(abs(start - begins), abs(start - ends)), outage))
         return min(near)[2] if near else NONE
 
 
@@ -80,12 +82,14 @@ def assign_lines(
     for row in np.flatnonzero(wanted).tolist():
         source, second = sources[row], seconds[row]
         own = [(source, column[row]) for column in named if column[row]]
-        for key in [*own, *((source, "", peers[each]) for each in own if each in peers)]:
-            owners[row] = objects.nearest([key], second, second, 2 * MOMENT, _AFTERMATH_SECONDS)
-            if owners[row] != NONE:
+        for key in [*own, *[(source, "", peers[each]) for each in own if each in peers]]:
+            owner = objects.nearest([key], second, second, 2 * MOMENT, _AFTERMATH_SECONDS)
+            if owner != NONE:
+                owners[row] = owner
                 break
-        if owners[row] == NONE and telling[row]:
-            rest[source].append(row)
+        else:
+            if telling[row]:
+                rest[source].append(row)
     for source, rows in rest.items():
         gaps = np.diff([seconds[row] for row in rows])
         for run in np.split(np.array(rows), np.flatnonzero(gaps > INSTANT) + 1):

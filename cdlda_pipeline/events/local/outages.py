@@ -178,13 +178,9 @@ def _at_one_instant(outages: list[Outage], neighbours: Mapping[str, set[str]]) -
 
 
 def _belong(one: Outage, other: Outage, neighbours: Mapping[str, set[str]]) -> bool:
-    linked = [any(each.peer for each in outage.troubles) for outage in (one, other)]
-    if all(linked):
+    if one.linked and other.linked:
         return False
-    ends = [
-        has or any(t.loose for t in o.troubles) for o, has in zip((one, other), linked, strict=True)
-    ]
-    if all(ends):
+    if (one.linked or one.loose) and (other.linked or other.loose):
         return True
     theirs = other.sources
     return any(not theirs.isdisjoint(neighbours.get(source, ())) for source in one.sources)

@@ -52,6 +52,8 @@ class Outage:
     last_heard: float = -math.inf  # its latest raise or clear
     sources: set[str] = field(default_factory=set)  # that report it
     devices: set[str] = field(default_factory=set)  # those, and the ones that they report on
+    linked: bool = False  # a trouble of it has a far end that is known
+    loose: bool = False  # or one that is not
 
     def __post_init__(self) -> None:
         self._note(self.troubles)
@@ -70,7 +72,8 @@ class Outage:
             )
             self.end = max(self.end, each.start if each.late else each.end)
             self.sources.add(each.source)
-            self.devices |= {each.source, each.peer or each.source}
+            self.devices.update((each.source, each.peer or each.source))
+            self.linked, self.loose = self.linked or bool(each.peer), self.loose or each.loose
 
 
 def in_order(outages: Iterable[Outage]) -> list[Outage]:
