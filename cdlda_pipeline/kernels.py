@@ -4,14 +4,14 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from .kernel_cache import KernelCache
+from .kernel_cache import KernelCache, cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Item = TypeVar("_Item")
@@ -26,6 +26,7 @@ Items = Any
 INLINED: Any = {"_nrt": False, "forceinline": True}
 inlined = register_jitable(**INLINED)
 _LARGE_ITEMS = 2_500_000
+_LOADING_SHARE = 0.05  # of the time to compile a kernel, that it takes to load it from the cache
 _always_compiled: bool | None = None  # the tests try both ways
 
 
@@ -40,14 +41,16 @@ def lazy_kernel(function: _Function) -> _Function:
     """A kernel that is interpreted until its first argument is large, or it has taken a second.
 
     Until then the interpreter is done sooner than the compiler would be, and a small file is
-    answered at once.
+    answered at once. One that was compiled before is due much sooner.
     """
     compiled, is_due, seconds = kernel(function), False, 0.0
+    is_cached = cache(lambda: cache_folder(function).is_dir())
 
     @wraps(function)
     def call(*arguments: Any) -> object:
         nonlocal is_due, seconds
-        is_due |= len(arguments[0]) > _LARGE_ITEMS or seconds > 1
+        work = max(len(arguments[0]) / _LARGE_ITEMS, seconds)
+        is_due = is_due or work > 1 or (work > _LOADING_SHARE and is_cached())
         if is_due if _always_compiled is None else _always_compiled:
             return compiled(*arguments)
         start = time.thread_time()
@@ -75,6 +78,13 @@ def on_all_cores(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> li
         return list(map(work, items))
     with ThreadPoolExecutor(CORES) as pool:
         return list(pool.map(work, items))
+
+
+def on_cores_for_cells(
+    work: Callable[[_Item], _Result], items: Iterable[_Item], cells: int
+) -> list[_Result]:
+    """`on_all_cores`, if each item goes over enough cells of a matrix for a thread to pay."""
+    return on_all_cores(work, items) if cells > CELLS_WORTH_A_THREAD else list(map(work, items))
 
 
 def in_pairs(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:

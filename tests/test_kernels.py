@@ -14,6 +14,13 @@ def test_a_lazy_kernel_is_compiled_from_its_first_large_input_on(monkeypatch):
     assert ways == ["memoryview", "memoryview", "compiled", "compiled"]
 
 
+def test_a_lazy_kernel_in_the_cache_is_loaded_for_less_input(monkeypatch, tmp_path):
+    for folder, way in ((tmp_path / "absent", "memoryview"), (tmp_path, "compiled")):
+        monkeypatch.setattr(kernels, "cache_folder", lambda _, folder=folder: folder)
+        call = watched(monkeypatch)
+        assert [call(np.zeros(size, np.uint8)) for size in (10, 500_000)] == ["memoryview", way]
+
+
 def test_a_lazy_kernel_is_compiled_once_small_inputs_have_taken_long(monkeypatch):
     call = watched(monkeypatch)
     monkeypatch.setattr(kernels.time, "thread_time", iter(np.arange(0, 9, 0.6)).__next__)

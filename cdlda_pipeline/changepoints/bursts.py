@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..kernels import CELLS_WORTH_A_THREAD, kernel, on_all_cores, unsigned
+from ..kernels import kernel, on_cores_for_cells, unsigned
 from .evidence import TOLERANCE, UNSEEN, surprise
 from .noise import Noise
 
@@ -68,9 +68,7 @@ def find_bursts(
         found = np.flatnonzero(evidence > least + min(by_chance, 2 * least))
         return [Burst(int(starts[i]), int(ends[i]), evidence[i]) for i in found], greatest
 
-    scans = (
-        on_all_cores(scan, widths) if matrix.nnz > CELLS_WORTH_A_THREAD else [*map(scan, widths)]
-    )
+    scans = on_cores_for_cells(scan, widths, matrix.nnz)
     taken = np.zeros(n_buckets, bool)
     kept = []
     # By evidence alone, one wide interval would win over the two brief bursts in it.

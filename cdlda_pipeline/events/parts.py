@@ -111,6 +111,9 @@ def of_episodes(episodes: pd.DataFrame, lines: pd.DataFrame, bucket_seconds: int
     for episode, second, source, template, count in zip(*columns, strict=True):
         if part := parts.get(episode):
             part.lines.append((second, (source, template), count))
+    heard = lines.groupby(["episode", "source"], sort=False).agg({"count": "sum", "seconds": "min"})
+    for (episode, source), count, second in heard.itertuples():
+        if part := parts.get(episode):
             part.hear(source, count, second)
     for part in parts.values():
         part.start, part.end = span_of(

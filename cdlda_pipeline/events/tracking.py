@@ -22,6 +22,7 @@ _LEAST_MESSAGES = 4  # in an occurrence; fewer are left to the local episodes
 _SCRAP_SHARE = 0.15  # of an event's usual size, from which on a span is no scrap, however broad
 _CUTS = 12  # places at which a span that does not fit may be cut
 _FITTING_SHARE = 1 / 3  # of its messages, that must then be left
+_ROUNDING = 1e-6  # a mean that moved by less than this share has only been added up anew
 
 
 @dataclass(frozen=True)
@@ -97,30 +98,38 @@ class _Track:
     def __init__(self, cells: _Cells, signature: Signature, least: float) -> None:
         self._cells, self._signature, self._least = cells, signature, least
         self._all = cells.of(signature.types)
+        self._all_places = np.searchsorted(signature.types, cells.types[self._all])
+        self._buckets, self._chatter = cells.buckets[self._all], cells.background[self._all]
+        self._searched: tuple[np.ndarray, np.ndarray] | None = None
         self._dispersion = cells.dispersion[signature.types]
         self._weight = float(exposure_weight(self._dispersion) @ signature.probabilities)
         self._set_spans(np.zeros((0, 2), np.int64))
 
     def turn_on(self) -> None:
         """Find the spans afresh, given the others."""
-        cells, mine = self._cells, self._all
-        places = np.searchsorted(self._signature.types, cells.types[mine])
-        others = np.maximum(cells.expected[mine], cells.background[mine])
-        self._set_spans(
-            find_spans(
-                cells.buckets[mine],
-                cells.counts[mine],
-                TOLERANCE * others,
-                self._signature.probabilities[places],
-                self._dispersion[places],
-                self._weight,
-                cells.rates[self._signature.types].sum(),
-                self._least,
-            )
-        )
+        cells = self._cells
+        self._set_spans(self._spans_beside(np.maximum(cells.expected[self._all], self._chatter)))
         others = np.maximum(cells.expected[self.on], cells.background[self.on])
         for _ in range(_ITERATIONS // 2):
             self.update(others + self.own)
+
+    def _spans_beside(self, others: np.ndarray) -> np.ndarray:
+        """Most events meet no other, and so find the same spans in each sweep."""
+        cells, mine, places = self._cells, self._all, self._all_places
+        if self._searched and (abs(others - self._searched[0]) <= _ROUNDING * others).all():
+            return self._searched[1]
+        spans = find_spans(
+            self._buckets,
+            cells.counts[mine],
+            TOLERANCE * others,
+            self._signature.probabilities[places],
+            self._dispersion[places],
+            self._weight,
+            cells.rates[self._signature.types].sum(),
+            self._least,
+        )
+        self._searched = others, spans
+        return spans
 
     def update(self, expected: np.ndarray) -> None:
         """One step of EM for the rate in each bucket, given the total mean of the cells."""
@@ -198,12 +207,12 @@ class _Track:
         ]
 
     def _set_spans(self, spans: np.ndarray) -> None:
-        buckets = self._cells.buckets[self._all]
+        buckets = self._buckets
         edges_passed = np.searchsorted(spans.ravel(), buckets, side="right")
         inside = edges_passed % 2 == 1
         self._spans, self._span, self.on = spans, edges_passed[inside] // 2, self._all[inside]
         self._slots = np.cumsum(np.diff(buckets[inside], prepend=-1) > 0)
-        self._places = np.searchsorted(self._signature.types, self._cells.types[self.on])
+        self._places = self._all_places[inside]
         self._shares = self._signature.probabilities[self._places]
         self.own = np.bincount(self._slots, self._cells.counts[self.on])[self._slots] * self._shares
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..counts import Counts
+from ..kernels import on_cores_for_cells
 from ..settings import Settings
 from .background import estimate_background, least_evidence
 from .corpus import Corpus
@@ -40,12 +41,12 @@ def plan_adaptive(counts: Counts, corpus: Corpus, settings: Settings) -> Plan:
     ks = tuple(sorted({min(k, max(whole)) for k in asked}))
     if settings.model.ks and ks[-1] < asked[0]:
         logger.warning("model.k is cut to %d: nothing is left for another event to explain", ks[-1])
-    for fold in range(n_folds + 1):
-        path = (
-            whole
-            if fold == n_folds
-            else _grow(sample(starts, _training(fold, n_folds)), follows, ks, least)
-        )
+    folds = on_cores_for_cells(
+        lambda fold: _grow(sample(starts, _training(fold, n_folds)), follows, ks, least),
+        range(n_folds),
+        len(starts["data"]),
+    )
+    for fold, path in enumerate([*folds, whole]):
         starts[f"start_{fold}"] = np.vstack(
             [_pack(k, path[max(n for n in path if n <= k)]) for k in ks]
         )
@@ -56,10 +57,11 @@ def fit_adaptive(corpus: Corpus, plan: Plan, k: int) -> Model:
     """Fit all `k` events together from where growth left them, and score each fold."""
     starts, n_folds = plan.starts, plan.starts["watched"].shape[1]
     n_types = corpus.matrix.shape[1]
-    scores = [
-        held_out_score(_polish(starts, fold, k), sample(starts, [fold]), n_types)
-        for fold in range(n_folds)
-    ]
+    scores = on_cores_for_cells(
+        lambda fold: held_out_score(_polish(starts, fold, k), sample(starts, [fold]), n_types),
+        range(n_folds),
+        len(starts["data"]),
+    )
     factors, episodes = _polish(starts, n_folds, k), starts["episodes"]
     lengths = np.diff(corpus.bounds)[episodes] / corpus.matrix.sum(axis=1)[episodes]
     signatures = sparse.coo_array(factors.signatures)

@@ -56,7 +56,8 @@ def refit(
     """
     counts = sample.matrix[episodes]
     rows = np.repeat(episodes, np.diff(counts.indptr))
-    present = np.union1d(events, np.flatnonzero(factors.rates[episodes].any(axis=0)))
+    is_free = np.bincount(events, minlength=len(factors.signatures)) > 0
+    present = np.flatnonzero(is_free | factors.rates[episodes].any(axis=0))
     rates = np.ascontiguousarray(factors.rates[np.ix_(episodes, present)])
     signatures = factors.signatures[present]
     expected = _maximize(
@@ -64,7 +65,7 @@ def refit(
         (sample.background(rows, counts.indices), sample.watched[episodes], sample.shift),
         rates,
         signatures,
-        np.isin(present, events),
+        is_free[present],
         iterations,
     )
     factors.rates[np.ix_(episodes, present)], factors.signatures[present] = rates, signatures
