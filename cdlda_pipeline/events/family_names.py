@@ -31,13 +31,13 @@ def named_apart(
     groups = _namesakes(labels)
     if not groups:
         return families
-    said: dict[int, Counter[str]] = {family: Counter() for group in groups for family in group}
+    said: dict[int, dict[str, float]] = {family: {} for group in groups for family in group}
     weights: dict[str, float] = {}
     for (family, template), share in _typical(words, signatures).items():
         if family in said and share >= _LEAST_SHARE / _LEAST_RATIO and template != SILENCE:
             mark, reading = _mark(template), read_state(template)
             if reading.state != "good" and mark not in labels[family]:
-                said[family][mark] += share
+                said[family][mark] = said[family].get(mark, 0) + share
                 weight = _TROUBLE_WEIGHT**reading.troubled * _CUT_WEIGHT ** mark.endswith("…")
                 weights[mark] = max(weights.get(mark, 0), weight)
     for group in groups:
@@ -76,11 +76,12 @@ def _namesakes(labels: Mapping[int, str]) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _own_marks(own: Counter[str], others: list[Counter[str]]) -> dict[str, float]:
+def _own_marks(own: dict[str, float], others: list[dict[str, float]]) -> dict[str, float]:
     return {
         mark: share
         for mark, share in sorted(own.items())
-        if share >= _LEAST_SHARE and all(share >= _LEAST_RATIO * other[mark] for other in others)
+        if share >= _LEAST_SHARE
+        and all(share >= _LEAST_RATIO * other.get(mark, 0) for other in others)
     }
 
 

@@ -92,10 +92,10 @@ def read_evidence(
     stops, searched = sample_lines(connection, ids), set(ids)
     connection.register("worded", _worded(connection))
     found = {n: Evidence({}, [], stops.get(n), n in searched) for n in [*ids, *(others or [])]}
-    for row in read_rows(connection, dict, _PICKS):
+    for row in read_rows(connection, dict[str, Any], _PICKS):
         lines = found[row.pop("occurrence_id")].lines.setdefault(row.pop("title"), [])
         lines.append(Line(**row))
-    for row in read_rows(connection, dict, _SOURCES_IN_ORDER, ids=list(found)):
+    for row in read_rows(connection, dict[str, Any], _SOURCES_IN_ORDER, ids=list(found)):
         number, line = row.pop("occurrence_id"), line_from(row.pop("line"))
         found[number].joins.append(Join(**row, line=line))
     return found

@@ -206,7 +206,7 @@ def read_stories(
 
 
 def _line_of_each(connection: DuckDBPyConnection, query: str) -> dict[int, Line]:
-    rows = read_rows(connection, dict, query)
+    rows = read_rows(connection, dict[str, Any], query)
     return {number: Line(**line) for number, line in (row.values() for row in rows)}
 
 
