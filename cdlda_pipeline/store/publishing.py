@@ -75,7 +75,7 @@ def stamp(connection: duckdb.DuckDBPyConnection, home: Home, publication: Public
 def stage_relabelled(home: Home, staged: Path) -> None:
     """Stage a copy of the published warehouse with today's labels. Nothing is refitted."""
     shutil.copyfile(home.warehouse_path, staged)
-    with duckdb.connect(staged, config=duckdb_config()) as connection:
+    with _changing(staged) as connection:
         [(record,)] = connection.execute("from state.publication").fetchall()
         stamp(connection, home, Publication.model_validate_json(record))
 
@@ -85,7 +85,7 @@ def amending(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
     """A copy of the warehouse, which takes its place if the block ends well."""
     with staging(home) as staged:
         shutil.copyfile(home.warehouse_path, staged)
-        with duckdb.connect(staged, config=duckdb_config()) as connection:
+        with _changing(staged) as connection:
             connection.execute("set TimeZone = 'UTC'")
             connection.execute("set variable cdlda_home = ?", [str(home.path)])
             yield connection
@@ -97,9 +97,8 @@ def publish(home: Home, staged: Path) -> None:
     if failures := blocking_failures(home):
         reasons = "; ".join(map(str, failures))
         raise RunError(f"Nothing was published, because of the {reasons}")
-    with duckdb.connect(staged, config=duckdb_config()) as connection:
+    with _changing(staged) as connection:
         load_checks(connection, home)
-        connection.execute("checkpoint")
     _put_in_place(home, staged)
 
 
@@ -109,6 +108,18 @@ def discard_stray_log(home: Home) -> None:
         with suppress(OSError), home.warehouse_path.open("rb") as warehouse:
             fcntl.lockf(warehouse, fcntl.LOCK_SH | fcntl.LOCK_NB)  # a live writer holds DuckDB's
             home.write_ahead_path.unlink()
+
+
+@contextmanager
+def _changing(staged: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection whose changes are all in the file afterwards. A full disk is an `OSError`."""
+    try:
+        with duckdb.connect(staged, config=duckdb_config()) as connection:
+            yield connection
+            # Closing would do this too, but fails without a word and leaves the changes in the log.
+            connection.execute("checkpoint")
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise OSError(str(error)) from error
 
 
 def _put_in_place(home: Home, staged: Path) -> None:

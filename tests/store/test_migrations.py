@@ -1,9 +1,12 @@
 import json
+import resource
 
+import duckdb
 import pytest
 
 from cdlda_pipeline import InputError
 from cdlda_pipeline.store import Home, migrations
+from cdlda_pipeline.store.publishing import amending
 
 
 @pytest.fixture
@@ -37,3 +40,25 @@ def test_a_new_home_needs_no_step(tmp_path, monkeypatch):
     Home(tmp_path / "new").create()
     Home(tmp_path / "new")
     assert taken == []
+
+
+@pytest.mark.parametrize("rows", [1_000, 1_000_000], ids=["at the checkpoint", "at the write"])
+def test_a_disk_that_fills_under_duckdb_leaves_the_step_to_be_taken_again(old, monkeypatch, rows):
+    with duckdb.connect(old / "warehouse.duckdb") as connection:
+        connection.execute("create table kept as select 1")
+
+    def step(home):
+        with amending(home) as connection:
+            connection.execute(f"create table added as select hash(range) from range({rows})")
+
+    monkeypatch.setattr(migrations, "STEPS", (step,))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    full = (old / "warehouse.duckdb").stat().st_size
+    resource.setrlimit(resource.RLIMIT_FSIZE, (full, limits[1]))
+    try:
+        with pytest.raises(InputError, match="Nothing is lost"):
+            Home(old)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    with Home(old).connect() as connection:
+        assert (len(connection.table("kept")), len(connection.table("added"))) == (1, rows)
