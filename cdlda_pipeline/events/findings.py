@@ -19,8 +19,8 @@ class Findings:
     - `occurrences`: `occurrence_id`, `event_id`, `role`, `start`, `end`, `messages`, `top_source`,
       `strength`.
     - `occurrence_sources`: `occurrence_id`, `source`, `messages`, `rank`, `first_seen`.
-    - `background`: `source`, `template`, `rate_per_minute`, `dispersion`, `company`; the chatter
-      that recognizing events in fresh logs starts from.
+    - `background`: `source`, `template`, `rate_per_minute`, `dispersion`, `company`, `is_habit`;
+      the chatter that recognizing events in fresh logs starts from.
     - `unexplained`: messages that belong to no occurrence and exceed the steady chatter.
     """
 

@@ -18,7 +18,7 @@ from .leftovers import burst_signatures
 from .meaning import read_meaning
 from .phases import join_phases
 from .remainder import unclaimed
-from .roles import role_of
+from .roles import is_coincidence, network_habits, role_of
 from .tables import tabulate
 from .tracking import track
 
@@ -67,13 +67,21 @@ def recognize(
         for (number, signature), each in zip(known.items(), found, strict=False)
         if each
     }
-    bursts = join_phases(found[len(known) :], counts, meaning)
+    habits = network_habits(counts, _habitual_templates(background))
+    fresh = [each for each in found[len(known) :] if each]
+    news = [each for each in fresh if not is_coincidence(each, usual, meaning, habits)]
+    bursts = join_phases(news, counts, meaning)
     for number, each in enumerate(bursts, max(stored.index, default=0) + 1):
         events[number] = Event.of(role_of(each, counts, meaning), each)
     unexplained = round(sum(each.size for burst in bursts for each in burst))
     findings = tabulate(counts, events, usual, unexplained)
     labels = findings.events["event_id"].map(stored["label"]).fillna(findings.events["label"])
     return replace(findings, events=findings.events.assign(label=labels.astype(str)))
+
+
+def _habitual_templates(background: pd.DataFrame) -> set[str]:
+    """A table that an earlier release made names none."""
+    return set(background["template"][background["is_habit"]] if "is_habit" in background else ())
 
 
 def _with_types(counts: Counts, types: pd.DataFrame) -> Counts:

@@ -1,9 +1,10 @@
 """Tell incidents from routine and background."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ..conditions.spans import DAY
 from ..counts import Counts
@@ -66,21 +67,25 @@ def is_drift(occurrences: Sequence[Occurrence], counts: Counts, background: Back
     return bool(speaks[buckets].sum() > _JOINED_SHARE * speaks.sum())
 
 
-def network_habits(counts: Counts) -> np.ndarray:
+def network_habits(counts: Counts, known: Collection[str] = ()) -> np.ndarray:
     """Per type: whether it is a mere notice that many sources log, all through the window.
 
-    A login is rare on each device, but no news in the network.
+    A login is rare on each device, but no news in the network. A few hours cannot show that, so
+    they take the templates that are `known` as habits from a fit.
     """
-    types, (bucket, kind) = counts.types, counts.matrix.nonzero()
-    template = pd.factorize(types["template"])[0]
-    heard = pd.DataFrame({"bucket": bucket, "tenth": bucket * 10.0 // counts.n_buckets})
-    spread = heard.groupby(template[kind]).nunique().reindex(template, fill_value=0)
-    return (
-        (types["severity"].to_numpy() >= _NOTICE)
-        & (np.bincount(template)[template] >= _HABIT_SOURCES)
-        & (spread["bucket"].to_numpy() >= _HABIT_OCCURRENCES)
-        & (spread["tenth"].to_numpy() >= _HABIT_TENTHS)
-    )
+    types = counts.types
+    template, templates = pd.factorize(types["template"])
+    is_habit = np.bincount(template) >= _HABIT_SOURCES
+    wide = np.flatnonzero(is_habit[template])
+    cells = np.ones(len(wide), np.float32), (wide, template[wide])
+    bucket, heard = (
+        counts.matrix @ sparse.csr_array(cells, (len(types), len(templates)))
+    ).nonzero()
+    tenths = np.zeros((len(templates), 10), bool)
+    tenths[heard, bucket.astype(np.int64) * 10 // counts.n_buckets] = True
+    is_habit &= np.bincount(heard, minlength=len(templates)) >= _HABIT_OCCURRENCES
+    is_habit &= tenths.sum(axis=1) >= _HABIT_TENTHS
+    return (is_habit | templates.isin(known))[template] & (types["severity"].to_numpy() >= _NOTICE)
 
 
 def is_coincidence(

@@ -9,6 +9,7 @@ from ..counts import Counts
 from ..topics.background import Background
 from .findings import Event, Findings, Occurrence
 from .labels import label_event
+from .roles import network_habits
 
 _EVENTS = {"event_id": "int64", "role": "str", "label": "str", "messages": "int64"}
 _SIGNATURES = {"event_id": "int64", "source": "str", "template": "str", "probability": "float64"}
@@ -95,6 +96,7 @@ def _background_table(counts: Counts, background: Background) -> pd.DataFrame:
         rate_per_minute=background.rates * 60 / counts.bucket_seconds,
         dispersion=background.noise.dispersion,
         company=background.noise.company,
+        is_habit=network_habits(counts),
     )
 
 

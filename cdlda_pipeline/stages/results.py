@@ -85,6 +85,8 @@ def _published(home: Home, like: Faults, first: pd.Timestamp, end: pd.Timestamp)
     tables = {}
     with home.connect() as connection:
         for name, stored in STORED.items():
+            if name == "background":  # the new fit's takes its place
+                continue
             model = getattr(like, name)
             table = fetch(connection, f"from {stored}")[list(model)].astype(model.dtypes)
             if "start" in table:

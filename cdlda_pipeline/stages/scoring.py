@@ -23,7 +23,6 @@ from ..store.folder import Home
 from ..store.labels import Label, read_labels
 from ..store.tables import fetch
 from ..templates import build_catalog
-from .coincidences import without_coincidences
 from .day_shapes import add_up_shapes
 
 FREE_SETTINGS = ("input", "sensitivity", "notify")
@@ -136,8 +135,6 @@ def score(
     lines = conditions.lines.assign(episode=local.of_lines)[local.of_lines >= 0]
     rest = without_lines(counts, lines[local.table["sure"].to_numpy()[lines["episode"]]])
     findings = recognize(rest, model.rate_signatures, model.events, model.background, settings)
-    novel = findings.events["event_id"][~findings.events["event_id"].isin(model.events["event_id"])]
-    findings = without_coincidences(findings, rest, model.background, novel, settings)
     episodes = stand_out(local.table, settings.sensitivity)
     silent = [] if settings.method == "paper" else silences(rest)
     found = assemble(rest, findings, episodes, lines, silent)
