@@ -1,9 +1,8 @@
 import importlib
 import sys
 
+import numba
 import pytest
-
-from cdlda_pipeline import kernel_cache
 
 CALLER = """
 from cdlda_pipeline.kernels import kernel
@@ -26,7 +25,7 @@ def twice(x):
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Gives the kernel as a new process would import it, from a folder of its own each time."""
-    monkeypatch.setattr(kernel_cache.numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
 
     def fresh(factor=2, step=1):
         folder = tmp_path / f"install{len(list(tmp_path.glob('install*')))}"
@@ -34,11 +33,21 @@ def load(tmp_path, monkeypatch):
         (folder / "caller.py").write_text(CALLER)
         (folder / "callee.py").write_text(CALLEE.format(factor=factor, step=step))
         monkeypatch.syspath_prepend(folder)
-        for name in ("caller", "callee"):
-            monkeypatch.delitem(sys.modules, name, raising=False)
-        return importlib.import_module("caller").outer
+        return load_again()
 
-    return fresh
+    yield fresh
+    forget()
+
+
+def forget():
+    for name in ("caller", "callee"):
+        sys.modules.pop(name, None)
+
+
+def load_again():
+    """As the next process would, from the same folder."""
+    forget()
+    return importlib.import_module("caller").outer
 
 
 def test_equal_source_is_compiled_once_and_a_change_in_a_callee_is_seen(load):
@@ -55,8 +64,8 @@ def test_a_file_cut_short_is_replaced(load, tmp_path, ending, kept_bytes):
     load()(5)
     [file] = (tmp_path / "cache").rglob(f"*.{ending}")
     file.write_bytes(file.read_bytes()[:kept_bytes])
-    assert load()(5) == 11
-    mended = load()
+    assert load_again()(5) == 11
+    mended = load_again()
     assert mended(5) == 11 and mended.stats.cache_hits
 
 

@@ -12,12 +12,12 @@ import pytest
 from tests.pipeline.servers import free_port, is_listening, running, wait_for
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def password():
     return secrets.token_hex(12)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def redis_url(password, tmp_path_factory):
     assert shutil.which("redis-server"), "install Debian's package redis-server"
     folder, port = tmp_path_factory.mktemp("redis"), free_port()
@@ -29,7 +29,7 @@ def redis_url(password, tmp_path_factory):
         yield f"redis://:{password}@127.0.0.1:{port}/0"
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def postgres_url(password):
     programs = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
     assert programs, "install Debian's package postgresql"

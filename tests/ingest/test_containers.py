@@ -16,7 +16,7 @@ import pytest
 import zstandard
 
 from cdlda_pipeline.errors import InputError
-from cdlda_pipeline.ingest import bundles, find_files
+from cdlda_pipeline.ingest import find_files
 from tests.ingest.reading import read, write
 from tests.ingest.test_parse_command import parse
 
@@ -109,6 +109,8 @@ def test_each_log_in_a_bundle_is_read_once_and_the_rest_is_named(tmp_path, bundl
 
 @each_bundler
 def test_a_bundles_limits(tmp_path, monkeypatch, bundle):
+    from cdlda_pipeline.ingest import bundles  # here, so that the rest runs on any release
+
     nested = log("a")
     for _ in range(bundles.MAX_NESTING + 1):
         nested = bundle({"inner": nested})
