@@ -7,6 +7,7 @@ from typing import Any
 
 import dagster as dg
 
+from cdlda_pipeline.beside import beside
 from cdlda_pipeline.stages.publishing import is_published, publication_of
 from cdlda_pipeline.store.dbt import build_marts, project_manifest, without_dbt_variables
 from cdlda_pipeline.store.failure import RunError
@@ -40,7 +41,7 @@ def marts_assets() -> dg.AssetsDefinition:
         reused = is_published(pipeline.window)
         if not reused:
             with task("marts"), pipeline.new_warehouse() as staged:
-                results = build_marts(pipeline.home.dbt_path, staged)
+                results = beside(build_marts, pipeline.home.dbt_path, staged)
                 failures = {r.unique_id: r.detail for r in results if r.status in ("error", "fail")}
                 if failures:
                     yield from (test for test in _tests(context, failures) if not test.passed)

@@ -11,28 +11,35 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 _Result = TypeVar("_Result")
 
-_helpers: list[subprocess.Popen[bytes]] = []
+_ORPHAN_SECONDS = 0.1  # between a helper's looks at whether its parent lives
+
+_helpers: dict[str, subprocess.Popen[bytes]] = {}  # by the module that each serves; "" for any
 _turn = threading.Lock()
 
 
 @contextmanager
-def helper(modules: Sequence[str]) -> Iterator[None]:
-    """Have a helper import these modules, in order, and take the calls of `beside`."""
-    if _helpers or all(name in sys.modules for name in modules):
+def helper(modules: Sequence[str], prepare: Callable[[], object] | None = None) -> Iterator[None]:
+    """Have a helper import these modules and take the calls of `beside`, unless we have them.
+
+    Given a function that will `prepare` them, it calls that, and serves that function's module.
+    """
+    served = prepare.__module__ if prepare else ""
+    if served in _helpers or all(name in sys.modules for name in modules):
         yield
         return
-    with _process(modules) as process:
-        _helpers.append(process)
+    with _process([f"{served}:{prepare.__name__}"] if prepare else modules) as process:
+        _helpers[served] = process
         try:
             yield
         finally:
-            _helpers.pop()
+            del _helpers[served]
 
 
 @contextmanager
@@ -46,7 +53,7 @@ def in_background(function: Callable[..., object], *arguments: object) -> Iterat
 
 def beside(function: Callable[..., _Result], *arguments: object) -> _Result:
     """The function's result. It must be harmless to call twice: a failure is repeated here."""
-    for process in _helpers[-1:]:
+    if process := _helpers.get(function.__module__) or _helpers.get(""):
         assert process.stdout
         with _turn, suppress(OSError, EOFError, pickle.UnpicklingError):
             _send(process, function, arguments)
@@ -56,9 +63,9 @@ def beside(function: Callable[..., _Result], *arguments: object) -> _Result:
 
 @contextmanager
 def _process(modules: Sequence[str]) -> Iterator[subprocess.Popen[bytes]]:
-    """In a session of its own, so that Ctrl-C reaches only us. It ends when its input does."""
+    """In a session of its own, so that Ctrl-C reaches only us. It ends when we do."""
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, *modules],
+        [sys.executable, "-P", "-m", __name__, str(os.getpid()), *modules],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -78,19 +85,29 @@ def _send(process: subprocess.Popen[bytes], function: object, arguments: object)
     process.stdin.flush()
 
 
-def _serve(modules: Sequence[str]) -> None:
+def _end_with(parent: int) -> None:
+    """A call may write in the home, which the next command takes for its own once ours is dead."""
+    while os.getppid() == parent:
+        time.sleep(_ORPHAN_SECONDS)
+    os._exit(1)
+
+
+def _serve(parent: str, *modules: str) -> None:
+    threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
     answers: Any = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints is no answer
     gc.disable()  # imports make millions of objects, and no garbage
-    for name in modules:
-        importlib.import_module(name)
+    for name, _, function in (each.partition(":") for each in modules):
+        module = importlib.import_module(name)
+        if function:
+            getattr(module, function)()
     gc.freeze()
     gc.enable()
     while True:
-        function, arguments = pickle.load(sys.stdin.buffer)
-        answers.write(pickle.dumps(function(*arguments)))
+        call, arguments = pickle.load(sys.stdin.buffer)
+        answers.write(pickle.dumps(call(*arguments)))
         answers.flush()
 
 
 if __name__ == "__main__":
-    _serve(sys.argv[1:])
+    _serve(*sys.argv[1:])

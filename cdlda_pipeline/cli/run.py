@@ -29,7 +29,7 @@ from ..store.reading import files_present, unread_bytes
 from ..store.tables import fetch, read_facts, read_table
 from .options import add_home_option, add_settings_options, day, home_from, settings_from
 from .reading import read_and_prepare
-from .session import dagster_layer, progress_bars, run_helper, tell, turn
+from .session import dagster_layer, marts_helper, progress_bars, run_helper, tell, turn
 from .totals import tell_lines, tell_notes
 
 
@@ -110,7 +110,9 @@ def update(
             discard_stray_log(home)
             if not is_settled(days, wanted):
                 with run_helper(settings), task("Finding the faults"):
-                    dagster_layer("launch").materialize(days, wanted)
+                    launch = dagster_layer("launch")  # both cores are busy until here
+                    with marts_helper(settings):
+                        launch.materialize(days, wanted)
     return Work(computed, sorted(set(wanted) - set(computed)))
 
 

@@ -16,6 +16,7 @@ from ..kernels import CORES
 from ..report.text import terminal_safe
 from ..settings import Settings
 from ..store import Home
+from ..store.dbt import warm_up
 from ..store.progress import shown_on, task
 
 
@@ -30,8 +31,16 @@ def dagster_layer(module: str) -> ModuleType:
 
 def run_helper(settings: Settings) -> AbstractContextManager[None]:
     """The helper of a run whose steps are taken in this process, if there is a core for it."""
-    is_useful = CORES > 1 and settings.execution.mode == "embedded"
-    return helper(["great_expectations", "matplotlib.figure"] if is_useful else [])
+    return helper(["great_expectations", "matplotlib.figure"] if _has_spare_core(settings) else [])
+
+
+def marts_helper(settings: Settings) -> AbstractContextManager[None]:
+    """The helper that sets dbt up while the stages run, and then builds the marts."""
+    return helper(["dbt.cli.main"] if _has_spare_core(settings) else [], warm_up)
+
+
+def _has_spare_core(settings: Settings) -> bool:
+    return CORES > 1 and settings.execution.mode == "embedded"
 
 
 def tell(message: str) -> None:

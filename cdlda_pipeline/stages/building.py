@@ -5,7 +5,6 @@ for many of those a second process starts from the other end. The two need no lo
 each passes over what the other has written.
 """
 
-import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from datetime import date
@@ -39,15 +38,13 @@ def working_ahead(days: Days, dates: Sequence[date]) -> AbstractContextManager[N
     stale = [day for day in dates if day in days.pieces and days.is_stale(day)]
     if CORES == 1 or len(stale) < MANY_DAYS or not _are_small(days, stale):
         return nullcontext()
-    return in_background(_build_backwards, days.home.path, days.settings, stale, os.getpid())
+    return in_background(_build_backwards, days.home.path, days.settings, stale)
 
 
-def _build_backwards(home: Path, settings: Settings, dates: Sequence[date], parent: int) -> None:
+def _build_backwards(home: Path, settings: Settings, dates: Sequence[date]) -> None:
     days = Days(Home(home), settings)
     for stage in DAY_STAGES:
         for day in reversed(dates):
-            if os.getppid() != parent:  # the run was killed
-                return
             days.output(stage, day).build()
 
 

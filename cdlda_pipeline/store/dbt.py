@@ -48,14 +48,17 @@ def project_manifest() -> dict[str, Any]:
 def build_marts(folder: Path, warehouse: Path) -> list[NodeResult]:
     """Build and test every model in the DuckDB file `warehouse`. dbt's own files go to `folder`."""
     with locked(folder / "lock"), without_dbt_variables():
-        from dbt.contracts.graph.manifest import Manifest
-
-        parsed = Manifest.from_msgpack((_parsed() / "partial_parse.msgpack").read_bytes())
-        parsed.build_flat_graph()
-        results = _invoke(["build", "--no-write-json"], folder, warehouse, parsed)
+        results = _invoke(["build", "--no-write-json"], folder, warehouse, _manifest())
     return [
         NodeResult(each.node.unique_id, str(each.status), each.message or "") for each in results
     ]
+
+
+def warm_up() -> None:
+    """Give dbt a command that opens no database. Its first one sets up for as long as a build."""
+    folder = cache_folder("dbt") / "idle"
+    with without_dbt_variables():
+        _invoke(["list", "--no-write-json"], folder, folder / "warehouse.duckdb", _manifest())
 
 
 @contextmanager
@@ -66,6 +69,14 @@ def without_dbt_variables() -> Iterator[None]:
         yield
     finally:
         os.environ.update(hidden)
+
+
+def _manifest() -> Any:
+    from dbt.contracts.graph.manifest import Manifest
+
+    parsed = Manifest.from_msgpack((_parsed() / "partial_parse.msgpack").read_bytes())
+    parsed.build_flat_graph()
+    return parsed
 
 
 def _parsed() -> Path:

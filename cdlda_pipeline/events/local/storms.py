@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.stats import poisson
+from scipy.special import pdtrc
 
 from ...conditions.spans import DAY, REACH
 from .troubles import Outage, in_order
@@ -57,5 +57,5 @@ def _storms(outages: list[Outage]) -> Iterator[list[Outage]]:
             first, end = edges[run : run + 2]
             sources = {each.centre or each.troubles[0].source for each in same[first:end]}
             expected = rate * (starts[end - 1] - starts[first] + gap)
-            if len(sources) >= _LEAST_SOURCES and poisson.sf(len(sources), expected) < _CHANCE:
+            if len(sources) >= _LEAST_SOURCES and pdtrc(len(sources), expected) < _CHANCE:
                 yield same[first:end]
