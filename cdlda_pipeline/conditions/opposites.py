@@ -78,6 +78,11 @@ def find_opposites(lines: pd.DataFrame) -> list[Opposites]:
     return [Opposites(frozenset(bads), goods, kind) for (goods, kind), bads in groups.items()]
 
 
+def is_recovery_from(raise_: str, template: str, kind: str) -> bool:
+    """Whether its words alone say so: it is the raise's twin, with a good state."""
+    return read_state(template).state == "good" and _likeness(raise_, template, kind) == _TWINS
+
+
 def _likeness(one: str, other: str, kind: str) -> float:
     """`_TWINS`, `_ALIKE` or 0, by the share of the shorter template's words that both have."""
     words, others = read_state(one).topic, read_state(other).topic

@@ -10,7 +10,7 @@ import pandas as pd
 from ..ingest.clearing import CLEARED_MARK
 from .learned import Learned
 from .objects import KINDS, name_objects
-from .opposites import Opposites, as_table, find_opposites, from_table
+from .opposites import Opposites, as_table, find_opposites, from_table, is_recovery_from
 from .spans import MOMENT, REACH
 from .states import read_state
 
@@ -76,6 +76,9 @@ def find_conditions(
     rows += _never_cleared(lines.assign(edge=edge))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     edge[table["raised"]] = -1
+    for row, cleared in _cleared_in_other_words(table, lines[edge == 0], lines):
+        table.loc[row, "cleared"], table.loc[row, "end"] = cleared, lines.at[cleared, "seconds"]
+        edge[cleared] = 1
     return Conditions(
         lines.assign(edge=edge).drop(columns="cleared"),
         _one_a_state(table, lines),
@@ -177,6 +180,30 @@ def _never_cleared(lines: pd.DataFrame) -> Iterator[Row]:
         raises = bad.index[(minutes <= _MOST_UNCLEARED_MINUTES) & ~known[bad.index]].to_numpy()
         clears = np.flatnonzero((states == "good") & named & key.isin(key[raises]))
         yield from _pair(lines, raises, clears, kind, paired=False) if len(raises) else ()
+
+
+def _cleared_in_other_words(
+    table: pd.DataFrame, spare: pd.DataFrame, lines: pd.DataFrame
+) -> Iterator[tuple[int, int]]:
+    """The open conditions that a `spare` line ends, each with that line.
+
+    A recovery may be worded in a way too rare or too new to be learned as one, as when a link
+    comes up without naming its speed.
+    """
+    still_open = table[table["end"].isna() & ~lines["alarm"].to_numpy()[table["raised"]]]
+    for kind, rows in still_open.groupby("kind"):
+        keys = ["source", *filter(None, [kind])]
+        raises = lines.iloc[rows["raised"]][[*keys, "template"]]
+        raises = raises.assign(row=rows.index, raised=raises.index)
+        good = [each for each in pd.unique(spare["template"]) if read_state(each).state == "good"]
+        later = spare.loc[spare["template"].isin(good), [*keys, "template"]]
+        met = raises.merge(later.assign(line=later.index), on=keys)
+        met = met[met["line"] > met["raised"]].sort_values("line")
+        ended: dict[int, int] = {}
+        for each in met.drop_duplicates(["row", "template_y"]).itertuples():
+            if is_recovery_from(each.template_x, each.template_y, kind):
+                ended.setdefault(each.row, each.line)
+        yield from ended.items()
 
 
 def _one_a_state(table: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:

@@ -28,6 +28,21 @@ def test_a_recovery_may_spell_the_port_otherwise():
     assert spans(conditions_of(rows)) == [("r1", GI1, 100, 400)]
 
 
+def test_a_recovery_in_rare_words_clears_its_own_port_and_no_other():
+    def link(second, name, state):
+        return second, "r1", f"ixgbe {name}: NIC Link is {state}"
+
+    usual = [(n * n * 400, "Down") for n in range(9)]
+    usual += [(n * n * 400 + 60, "Up at full speed, with flow control") for n in range(9)]
+    rows = [link(second, "eth1", state) for second, state in usual]
+    rows += [link(10 * HOUR, name, "Down") for name in ("eth2", "eth3")]
+    rows += [link(10 * HOUR - 5, "eth3", "Up"), link(10 * HOUR + 30, "eth2", "Up")]
+    assert sorted(spans(conditions_of(rows)))[-2:] == [
+        ("r1", "eth2", 10 * HOUR, 10 * HOUR + 30),
+        ("r1", "eth3", 10 * HOUR, None),
+    ]
+
+
 def test_a_first_failure_is_open_and_a_recovery_alone_is_nothing():
     assert spans(conditions_of(session("r1", "10.0.0.1", 5))) == [("r1", "10.0.0.1", 5, None)]
     assert spans(conditions_of(port("r1", GI1, None, 5))) == []
