@@ -16,7 +16,7 @@ __all__ = ["InputError", "Logs", "Result", "Settings", "find_events", "read_logs
 
 
 def __getattr__(name: str) -> object:
-    """The API is imported on first use, since commands that show results need none of it."""
+    """The API is imported on first use: helper processes and most commands need none of it."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(".api", __name__), name)

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections import Counter, defaultdict
+from collections.abc import Container
 from functools import lru_cache
 
 import numpy as np
@@ -32,12 +33,27 @@ def label_event(event: Event, types: pd.DataFrame) -> str:
     sources = types["source"].array[event.types].tolist()
     for source, share in zip(sources, event.probabilities, strict=True):
         by_source[source] += share
-    leading = by_source.most_common(_NAMED_SOURCES)
-    named = [source for source, share in leading if share > _RIVAL_SHARE * leading[0][1]]
-    more = f" +{len(by_source) - len(named)}" if len(by_source) > len(named) else ""
-    shares = event.probabilities * np.where(np.isin(sources, named), 1, _ECHO_WEIGHT)
+    shares = event.probabilities * np.where(np.isin(sources, _named(by_source)), 1, _ECHO_WEIGHT)
     top = np.argsort(-shares, kind="stable")[:_LEADING_TYPES]
-    return f"{_what(types.iloc[event.types[top]], shares[top])} on {', '.join(named)}{more}"
+    return f"{_what(types.iloc[event.types[top]], shares[top])} on {_where(by_source)}"
+
+
+def label_on(label: str, by_source: Counter[str], sources: Container[str]) -> str:
+    """An event's label, with one occurrence's sources in place of the event's `sources`."""
+    what, _, where = label.rpartition(" on ")
+    is_ours = what and by_source and re.split(r", | \+\d+$", where)[0] in sources
+    return f"{what} on {_where(by_source)}" if is_ours else label
+
+
+def _named(by_source: Counter[str]) -> list[str]:
+    leading = by_source.most_common(_NAMED_SOURCES)
+    return [source for source, share in leading if share > _RIVAL_SHARE * leading[0][1]]
+
+
+def _where(by_source: Counter[str]) -> str:
+    named = _named(by_source)
+    more = len(by_source) - len(named)
+    return ", ".join(named) + (f" +{more}" if more else "")
 
 
 def _what(types: pd.DataFrame, shares: np.ndarray) -> str:

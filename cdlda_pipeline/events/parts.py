@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..counts import Counts
 from .findings import Findings
-from .labels import lasting
+from .labels import label_on, lasting
 from .silence import SILENCE, Silence
 
 NONE = -1
@@ -88,7 +88,7 @@ def of_rates(findings: Findings) -> list[Part]:
             row.strength,
             root_source=row.top_source,
             root_reason="it logged most of the messages",
-            summary=f"{label} for {lasting(end - start)}",
+            summary="",
             headline=label.rpartition(" on ")[0] or label,
             traits="no link,no cause",
             onset=start,
@@ -98,6 +98,10 @@ def of_rates(findings: Findings) -> list[Part]:
         )
     for row in findings.occurrence_sources.itertuples():
         parts[row.occurrence_id].hear(row.source, row.messages, row.first_seen.timestamp())
+    sources = set(findings.signatures["source"].unique())
+    for part in parts.values():
+        label = label_on(labels[part.event], part.sources, sources)
+        part.summary = f"{label} for {lasting(part.end - part.start)}"
     return list(parts.values())
 
 
