@@ -215,6 +215,7 @@ def test_the_timeline_folds_routine_zooms_and_leads_to_an_incident(opened):
         bar = page.locator("#timeline-chart .point path").first.bounding_box()
         page.mouse.move(bar["x"] + bar["width"] / 2, bar["y"] + bar["height"] / 2)
         expect(page.locator(".hovertext")).to_contain_text("05:00")
+        page.wait_for_timeout(600)  # or the drag and this click would be one double click
         page.mouse.down()
         page.mouse.up()
         expect(page.locator(SECOND_FAULT)).to_be_visible()
