@@ -33,6 +33,7 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[test,cluster]"
+	$(BIN)/python -m compileall -q cdlda_pipeline assets  # as pip does for an install that is not editable
 	touch $@
 
 # Pin the newest versions that pyproject.toml allows. Needs uv.

@@ -3,10 +3,12 @@
     python -m benchmarks.daily [--parts small days cluster] [--share 0.1] [--data DIR]
 
 Each line is a `cdlda run` in a new process, after one that compiles the kernels and parses the dbt
-project. The peers are a process that only imports Dagster, dbt and pandas, and Drain3's templating.
+project. Our source is byte-compiled first, as pip does with the peers'.
+The peers are a process that only imports Dagster, dbt and pandas, and Drain3's templating.
 """
 
 import argparse
+import compileall
 import resource
 import subprocess
 import sys
@@ -14,6 +16,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
@@ -106,6 +109,8 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--share", type=float, default=1.0, help="of each file's lines")
     arguments = parser.parse_args()
+    for package in ("cdlda_pipeline", "cdlda_assets"):
+        compileall.compile_dir(str(files(package)), quiet=1)
     print(f"{'':<34}{'seconds':>8}{'CPU':>7}{'peer':>7}{'CPU':>7}{'ratio':>7}{'target':>8}")
     if "small" not in arguments.parts:
         with tempfile.TemporaryDirectory() as folder:
