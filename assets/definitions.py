@@ -1,6 +1,7 @@
 """The code location: everything that Dagster loads, for one home."""
 
 import warnings
+from functools import lru_cache
 
 import dagster as dg
 
@@ -39,6 +40,12 @@ def build_definitions(home: Home) -> dg.Definitions:
 
 def job_named(home: str, name: str) -> dg.JobDefinition:
     """One job, in a form that a worker can be told to load."""
+    return _job(home, name, Home(home).settings.model_dump_json())
+
+
+@lru_cache(maxsize=1)
+def _job(home: str, name: str, _settings: str) -> dg.JobDefinition:
+    """Dagster asks for it four times before a run's first step."""
     return build_definitions(Home(home)).resolve_job_def(name)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from datetime import date
 from multiprocessing import get_context
 
@@ -13,6 +14,7 @@ from cdlda_pipeline.stages.publishing import sweep
 from cdlda_pipeline.stages.settling import settle, unsettle
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.check_log import blocking_failures, days_to_check_again
+from cdlda_pipeline.store.dbt import marts_helper
 from cdlda_pipeline.store.failure import RunError
 
 from . import definitions
@@ -53,12 +55,11 @@ def execute(instance: dg.DagsterInstance, home: Home, run: Run) -> None:
         reconstructable_kwargs={"home": str(home.path), "name": run.job},
     )
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    with dg.execute_job(
-        job,
-        instance,
-        run_config=run.config(home) | quiet,
-        tags={**run.tags, COMMAND_TAG: "run"},
-    ) as result:
+    config, tags = run.config(home) | quiet, {**run.tags, COMMAND_TAG: "run"}
+    with (
+        nullcontext() if is_cluster(home) else marts_helper(),
+        dg.execute_job(job, instance, run_config=config, tags=tags) as result,
+    ):
         if not result.success:
             raise _failure(home, result)
 

@@ -3,38 +3,25 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 from graphlib import TopologicalSorter
-from typing import Any
 
 import dagster as dg
 
 from cdlda_pipeline.beside import beside
 from cdlda_pipeline.stages.publishing import is_published, publication_of
-from cdlda_pipeline.store.dbt import build_marts, project_manifest, without_dbt_variables
+from cdlda_pipeline.store.dbt import build_marts
 from cdlda_pipeline.store.failure import RunError
 from cdlda_pipeline.store.progress import task
 
+from .dbt_specs import UNIQUE_ID, dbt_specs
 from .resources import Pipeline
-
-with without_dbt_variables():
-    from dagster_dbt import DagsterDbtTranslator, DagsterDbtTranslatorSettings, dbt_assets
-
-_UNIQUE_ID = "dagster_dbt/unique_id"
-
-
-class _Translator(DagsterDbtTranslator):
-    def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str:
-        return "warehouse"
 
 
 @cache
 def marts_assets() -> dg.AssetsDefinition:
     """The staging views and marts, with dbt's tests as their checks."""
-    # Several of dbt's sources are tables of one asset.
-    settings = DagsterDbtTranslatorSettings(
-        enable_duplicate_source_asset_keys=True, enable_source_metadata=False
-    )
+    models, tests = dbt_specs()
 
-    @dbt_assets(manifest=project_manifest(), dagster_dbt_translator=_Translator(settings))
+    @dg.multi_asset(specs=models, check_specs=tests, can_subset=True)
     def marts(
         context: dg.AssetExecutionContext, pipeline: dg.ResourceParam[Pipeline]
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
@@ -72,7 +59,7 @@ def _tests(
 ) -> Iterator[dg.AssetCheckResult]:
     for spec in context.assets_def.check_specs:
         if spec.key in context.selected_asset_check_keys:
-            failure = failures.get(spec.metadata[_UNIQUE_ID])
+            failure = failures.get(spec.metadata[UNIQUE_ID])
             yield dg.AssetCheckResult(
                 asset_key=spec.asset_key,
                 check_name=spec.name,

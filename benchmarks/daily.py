@@ -3,8 +3,8 @@
     python -m benchmarks.daily [--parts small days cluster] [--share 0.1] [--data DIR]
 
 Each line is a `cdlda run` in a new process, after one that compiles the kernels and parses the dbt
-project. Our source is byte-compiled first, as pip does with the peers'.
-The peers are a process that only imports Dagster, dbt and pandas, and Drain3's templating.
+project. Our source is byte-compiled first, as pip does with the peers'. The peers are a process
+that only imports Dagster, dbt and pandas, and Drain3's templating.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
+from statistics import median_low
 
 import pandas as pd
 
@@ -25,6 +26,8 @@ from benchmarks.templates import README_MASKS, drain_groups
 
 LATE_LINE = "2005-06-20T12:00:00Z combo kernel: a line that came late\n"
 PEER_RUNS = 3
+SHORT_RUNS = 5  # of the small file, in turns with its peer; the medians count
+WARM_UP_COPIES = 30
 
 
 @dataclass(frozen=True, order=True)
@@ -53,10 +56,15 @@ def run(log: Path, home: Path, *options: str) -> Cost:
     return timed("-m", "cdlda_pipeline", "run", log, "--home", home, *options)
 
 
-def imports() -> Cost:
+def imports(runs: int = PEER_RUNS) -> Cost:
     """The median cost of importing Dagster, dbt and pandas."""
-    costs = sorted(timed("-c", "import dagster_dbt, pandas") for _ in range(PEER_RUNS))
-    return costs[PEER_RUNS // 2]
+    return median_low(timed("-c", "import dagster_dbt, pandas") for _ in range(runs))
+
+
+def warm_up(log: Path, scratch: Path) -> None:
+    """Compile the kernels. On a small file alone, most would stay interpreted."""
+    (scratch / log.name).write_bytes(log.read_bytes() * WARM_UP_COPIES)
+    run(scratch / log.name, scratch / "home")
 
 
 def beginning(log: Path, share: float, scratch: Path) -> Path:
@@ -69,8 +77,9 @@ def beginning(log: Path, share: float, scratch: Path) -> Path:
 def small(data: Path, share: float, scratch: Path) -> Iterator[Row]:
     """The first run on one small file."""
     log = beginning(data / "router-lab" / "fabric" / "syslog.log", share, scratch)
-    run(log, scratch / "warm-up")
-    yield "fabric, first run / imports", run(log, scratch / "home"), imports(), 3
+    pairs = [(run(log, scratch / f"home-{n}"), imports(1)) for n in range(SHORT_RUNS)]
+    ours, peers = map(median_low, zip(*pairs, strict=True))
+    yield "fabric, first run / imports", ours, peers, 3
 
 
 def days(data: Path, share: float, scratch: Path) -> Iterator[Row]:
@@ -112,9 +121,8 @@ def main() -> None:
     for package in ("cdlda_pipeline", "cdlda_assets"):
         compileall.compile_dir(str(files(package)), quiet=1)
     print(f"{'':<34}{'seconds':>8}{'CPU':>7}{'peer':>7}{'CPU':>7}{'ratio':>7}{'target':>8}")
-    if "small" not in arguments.parts:
-        with tempfile.TemporaryDirectory() as folder:
-            run(arguments.data / "router-lab" / "fabric" / "syslog.log", Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        warm_up(arguments.data / "router-lab" / "fabric" / "syslog.log", Path(folder))
     for part in (name for name in PARTS if name in arguments.parts):
         with tempfile.TemporaryDirectory() as folder:
             for what, ours, peer, target in PARTS[part](

@@ -17,8 +17,8 @@ from threadpoolctl import threadpool_limits
 from cdlda_pipeline import topics
 from cdlda_pipeline.changepoints import find_change_points
 from cdlda_pipeline.changepoints.evidence import UNSEEN
+from cdlda_pipeline.cores import CORES
 from cdlda_pipeline.counts import Counts
-from cdlda_pipeline.kernels import CORES
 from cdlda_pipeline.settings import Settings
 from cdlda_pipeline.simulate import simulate
 from cdlda_pipeline.simulate.scenarios import carrier

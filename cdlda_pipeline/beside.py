@@ -25,16 +25,16 @@ _turn = threading.Lock()
 
 
 @contextmanager
-def helper(modules: Sequence[str], prepare: Callable[[], object] | None = None) -> Iterator[None]:
+def helper(modules: Sequence[str], then: str = "", served: str = "") -> Iterator[None]:
     """Have a helper import these modules and take the calls of `beside`, unless we have them.
 
-    Given a function that will `prepare` them, it calls that, and serves that function's module.
+    `then` names a `module:function` that warms them up. With `served`, the helper takes only the
+    calls to that module.
     """
-    served = prepare.__module__ if prepare else ""
     if served in _helpers or all(name in sys.modules for name in modules):
         yield
         return
-    with _process([f"{served}:{prepare.__name__}"] if prepare else modules) as process:
+    with _process([*modules, then] if then else modules) as process:
         _helpers[served] = process
         try:
             yield

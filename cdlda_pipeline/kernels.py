@@ -1,6 +1,5 @@
 """How numba kernels are compiled, cached and spread over the cores."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -11,13 +10,13 @@ import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
+from .cores import CORES
 from .kernel_cache import KernelCache, cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 CELLS_WORTH_A_THREAD = 50_000  # of a matrix; with fewer, threads only wait for the GIL
 
 # A lazy kernel's array. The interpreter gets a memoryview, which it indexes faster.

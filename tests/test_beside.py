@@ -19,7 +19,7 @@ def test_calls_go_to_the_helper_and_a_failure_is_repeated_here():
 
 
 def test_a_prepared_helper_serves_its_own_module_alone():
-    with helper(["absent"], os.getpid):
+    with helper(["this"], "os:getpid", served=os.getpid.__module__):
         assert beside(os.getpid) != os.getpid()
         assert beside(threading.get_native_id) == threading.get_native_id()
 

@@ -5,11 +5,13 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib.metadata import version
 
 from ..errors import InputError
 from ..report.text import terminal_safe
 from ..store.failure import RunError
+from .start import collect_less_garbage, run_helper
 
 # Each has a module of its name with `add_arguments` and `run`. Only the one called is imported.
 COMMANDS = {
@@ -29,18 +31,20 @@ COMMANDS = {
     "compare": "compare CD-LDA with the paper's baselines on your logs",
     "worker": "take steps from a cluster's queue",
 }
+_MATERIALIZING = ("demo", "run")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 for success, 2 for a user's mistake, and else 1."""
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        parser = _parser(words)
-        if not words:
-            parser.print_help(sys.stderr)
-            return 2
-        arguments = parser.parse_args(words)
-        status = int(arguments.run_command(arguments))
+        with _head_start(words):
+            parser = _parser(words)
+            if not words:
+                parser.print_help(sys.stderr)
+                return 2
+            arguments = parser.parse_args(words)
+            status = int(arguments.run_command(arguments))
         sys.stdout.flush()
         return status
     except InputError as error:
@@ -52,6 +56,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(str(error), 1)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)
+
+
+def _head_start(words: Sequence[str]) -> AbstractContextManager[None]:
+    if not words or words[0] not in _MATERIALIZING:
+        return nullcontext()
+    collect_less_garbage()
+    return run_helper()
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:

@@ -1,20 +1,18 @@
 """Read large input in a second process, while this one loads what the run will need.
 
-Loading Dagster, dbt and Great Expectations takes many seconds, and keeps only one core busy.
+Loading Dagster takes seconds, and keeps only one core busy.
 """
 
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 
-from ..kernels import CORES
+from ..cores import CORES
 from ..settings import Settings
 from ..store import Home
 from ..store.failure import RunError
@@ -22,7 +20,6 @@ from ..store.reading import read_files, unread_bytes
 from .session import dagster_layer, progress_bars
 
 LARGE_BYTES = 200_000_000  # less is read in the time that a second process needs to start
-_USED_LATER = ("dbt.cli.main", "dbt.task.build")
 
 
 def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> None:
@@ -30,18 +27,11 @@ def read_and_prepare(home: Home, files: Sequence[Path], settings: Settings) -> N
     if CORES == 1 or unread_bytes(home, files, settings) < LARGE_BYTES:
         _read(home, files, settings)
         return
-    preparations: tuple[Callable[[], object], ...] = (
-        partial(dagster_layer, "launch"),
-        lambda: dagster_layer("definitions").build_definitions(home),
-        *(partial(import_module, name) for name in _USED_LATER),
-    )
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _watch_parent) as pool:
         # The reader inherits this. Interrupted while it starts or idles, it prints a traceback.
         with _interrupts(signal.SIG_BLOCK):
             reading = pool.submit(_read, home, files, settings)
-        for prepare in preparations:
-            if not reading.done():
-                prepare()
+        dagster_layer("launch")
         try:
             reading.result()
         except BrokenExecutor:

@@ -5,7 +5,6 @@ import json
 import os
 import shlex
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
 
@@ -25,11 +24,11 @@ from ..store.folder import DEFAULT_HOME
 from ..store.labels import unplaced_labels
 from ..store.progress import task
 from ..store.publishing import discard_stray_log
-from ..store.reading import files_present, unread_bytes
+from ..store.reading import files_present
 from ..store.tables import fetch, read_facts, read_table
 from .options import add_home_option, add_settings_options, day, home_from, settings_from
 from .reading import read_and_prepare
-from .session import dagster_layer, marts_helper, progress_bars, run_helper, tell, turn
+from .session import dagster_layer, progress_bars, tell, turn
 from .totals import tell_lines, tell_notes
 
 
@@ -99,9 +98,7 @@ def update(
         raise InputError("Name the logs to read, as in `cdlda run /var/log/network`.")
     files = find_files(paths) if paths else files_present(home.inputs)
     home.create()
-    with turn(home), ExitStack() as helpers:
-        if unread_bytes(home, files, settings):
-            helpers.enter_context(run_helper(settings))
+    with turn(home):
         read_and_prepare(home, files, settings)
         days = Days(home, settings)
         wanted = _wanted_days(days, first, last)
@@ -109,10 +106,8 @@ def update(
         with home.remembering(absolute(paths), settings), progress_bars():
             discard_stray_log(home)
             if not is_settled(days, wanted):
-                with run_helper(settings), task("Finding the faults"):
-                    launch = dagster_layer("launch")  # both cores are busy until here
-                    with marts_helper(settings):
-                        launch.materialize(days, wanted)
+                with task("Finding the faults"):
+                    dagster_layer("launch").materialize(days, wanted)
     return Work(computed, sorted(set(wanted) - set(computed)))
 
 

@@ -1,46 +1,24 @@
 """What the commands that change a home share: their turn, their progress bars and Dagster."""
 
-import atexit
-import gc
 import importlib
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from types import ModuleType
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from ..beside import helper
-from ..kernels import CORES
 from ..report.text import terminal_safe
-from ..settings import Settings
 from ..store import Home
-from ..store.dbt import warm_up
 from ..store.progress import shown_on, task
+from .start import collect_less_garbage
 
 
 def dagster_layer(module: str) -> ModuleType:
     """A module of the code location. The library knows it by name only."""
-    # Dagster, dbt and Great Expectations make millions of objects that live to the end. Searching
-    # them all for garbage, again and again and once more at exit, takes a quarter of a short run.
-    gc.set_threshold(2000, 10, 1000)
-    atexit.register(gc.freeze)
+    collect_less_garbage()
     return importlib.import_module(f"cdlda_assets.{module}")
-
-
-def run_helper(settings: Settings) -> AbstractContextManager[None]:
-    """The helper of a run whose steps are taken in this process, if there is a core for it."""
-    return helper(["great_expectations", "matplotlib.figure"] if _has_spare_core(settings) else [])
-
-
-def marts_helper(settings: Settings) -> AbstractContextManager[None]:
-    """The helper that sets dbt up while the stages run, and then builds the marts."""
-    return helper(["dbt.cli.main"] if _has_spare_core(settings) else [], warm_up)
-
-
-def _has_spare_core(settings: Settings) -> bool:
-    return CORES > 1 and settings.execution.mode == "embedded"
 
 
 def tell(message: str) -> None:

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from threading import Semaphore
 from typing import TypeVar
 
-from ..kernels import CORES
+from ..cores import CORES
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

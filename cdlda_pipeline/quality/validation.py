@@ -88,6 +88,12 @@ def validate_once(check: Check, profile: pd.DataFrame, memory: Path) -> Verdict:
     return verdict
 
 
+def warm_up() -> None:
+    """Great Expectations' first validation takes as long as ten later ones."""
+    check = Check("warm_up", "", (within("figure", 0, None, ""),), blocking=False)
+    _broken_rows(check, pd.DataFrame({"figure": [0]}))
+
+
 def _broken_rows(check: Check, rows: pd.DataFrame) -> list[tuple[Rule, list[int]]]:
     import great_expectations as gx
 

@@ -2,8 +2,6 @@
 
 from typing import Annotated, Literal
 
-import pyarrow as pa
-import pyarrow.compute as pc
 from pydantic import Field, field_validator
 
 from .section import Section
@@ -33,6 +31,9 @@ class TemplateSettings(Section):
     @classmethod
     def _masks_are_usable(cls, masks: tuple[str, ...]) -> tuple[str, ...]:
         for mask in masks:
+            import pyarrow as pa  # here, since every process imports the settings
+            import pyarrow.compute as pc
+
             try:
                 matches_nothing = pc.match_substring_regex(pa.scalar(""), mask).as_py()
             except pa.ArrowInvalid as error:

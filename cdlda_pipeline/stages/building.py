@@ -11,7 +11,8 @@ from datetime import date
 from pathlib import Path
 
 from ..beside import in_background
-from ..kernels import CORES, in_pairs
+from ..cores import CORES
+from ..kernels import in_pairs
 from ..settings import Settings
 from ..store.folder import Home
 from ..store.outputs import Output

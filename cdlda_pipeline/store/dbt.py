@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -16,6 +16,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from ..beside import helper
+from ..cores import CORES
 from .atomic import locked, remove, writing
 from .places import cache_folder
 
@@ -52,6 +54,11 @@ def build_marts(folder: Path, warehouse: Path) -> list[NodeResult]:
     return [
         NodeResult(each.node.unique_id, str(each.status), each.message or "") for each in results
     ]
+
+
+def marts_helper() -> AbstractContextManager[None]:
+    """A process that sets dbt up meanwhile and then builds the marts, if there is a core for it."""
+    return helper(["dbt.cli.main"] if CORES > 1 else [], f"{__name__}:warm_up", served=__name__)
 
 
 def warm_up() -> None:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
+from ..cores import CORES
 from ..errors import InputError
-from ..kernels import CORES, on_all_cores
+from ..kernels import on_all_cores
 from ..settings import Settings
 from .completion import completion_score, fit_mixtures, halve
 from .corpus import Corpus
