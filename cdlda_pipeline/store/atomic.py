@@ -37,9 +37,9 @@ def move_into_place(written: Path, target: Path) -> None:
 
 def write_text(target: Path, text: str) -> None:
     """Replace a small file, unless it already holds this text."""
-    if not target.exists() or target.read_text("utf-8") != text:
+    if not target.exists() or target.read_bytes() != text.encode():
         with writing(target) as temporary:
-            temporary.write_text(text, "utf-8")
+            temporary.write_bytes(text.encode())
 
 
 def remove_abandoned(folder: Path) -> None:
