@@ -1,6 +1,6 @@
 """The one resource: the home, under the settings of a run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cached_property
@@ -17,11 +17,13 @@ from cdlda_pipeline.settings.loading import override_settings
 from cdlda_pipeline.stages.building import working_ahead
 from cdlda_pipeline.stages.days import Days
 from cdlda_pipeline.stages.publishing import publication_of, sweep
+from cdlda_pipeline.stages.stage import Stage
 from cdlda_pipeline.stages.warehouse import load_tables
 from cdlda_pipeline.stages.window import Window
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.folder import duckdb_config
 from cdlda_pipeline.store.outputs import Output
+from cdlda_pipeline.store.progress import task
 from cdlda_pipeline.store.publishing import publish, staging, stamp
 from cdlda_pipeline.store.reading import read_watched
 
@@ -39,6 +41,7 @@ class Pipeline:
         self.background = ExitStack()
         self._unread = inputs
         self._found: set[Path] | None = None
+        self._wait_for: Callable[[Output], None] = lambda _: None
 
     def read_inputs(self) -> None:
         """Read what is new in the input files, once a run. Call this before `days`."""
@@ -48,13 +51,25 @@ class Pipeline:
     def begin_days(self, dates: Sequence[date]) -> None:
         """Once a process: note which of their outputs are there, and get help with the others."""
         if self._found is None:
-            self._found = {path for day in dates for path in self.days.folder(day).glob("*")}
+            folders = [*map(self.days.folder, dates), self.home.window_path]
+            self._found = {path for folder in folders for path in folder.glob("*")}
             if self.settings.execution.mode == "embedded":
-                self.background.enter_context(working_ahead(self.days, dates))
+                # Only a run of everything has more days than its own.
+                ahead = working_ahead(self.days, dates, to_the_window=bool(self.more_days))
+                self._wait_for = self.background.enter_context(ahead)
 
     def is_reused(self, output: Output) -> bool:
-        """Whether a daily output was there before `begin_days`."""
-        return output.folder in (self._found or ())
+        """Whether an output was there before `begin_days`, or without that, is there now."""
+        return output.exists if self._found is None else output.folder in self._found
+
+    def built(self, stage: Stage, *arguments: object) -> bool:
+        """See that an output of the window is there. Says whether it was reused."""
+        output = self.window.output(stage, *arguments)
+        reused = self.is_reused(output)
+        with task(stage.name):
+            self._wait_for(output)
+        output.build()
+        return reused
 
     @cached_property
     def days(self) -> Days:

@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from cdlda_pipeline.stages import event_stages, model_stages, window_templates
-from cdlda_pipeline.stages.model_stages import model_of, model_plan
+from cdlda_pipeline.stages.model_stages import fitted_model, model_of, model_plan
 from cdlda_pipeline.stages.stage import Stage
 from cdlda_pipeline.stages.window import Window
 
@@ -35,11 +35,9 @@ def window_asset(
         for each in stage.inputs:
             if each.is_daily:
                 catch_up(context, pipeline, each)
-        output = pipeline.window.output(stage)
-        reused = output.exists
-        output.build()
-        metadata = {"reused": reused, **summary(pipeline.window)}
-        return dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(output.version))
+        metadata = {"reused": pipeline.built(stage), **summary(pipeline.window)}
+        version = dg.DataVersion(pipeline.window.output(stage).version)
+        return dg.MaterializeResult(metadata=metadata, data_version=version)
 
     return asset
 
@@ -74,6 +72,7 @@ episode_corpus = window_asset(
 )
 def plan_models(pipeline: dg.ResourceParam[Pipeline]) -> Iterator[dg.DynamicOutput[None]]:
     """Choose the values of K to fit. Each becomes a step of its own."""
+    pipeline.built(model_plan)
     for k in pipeline.window.planned.fact("ks"):
         yield dg.DynamicOutput(None, mapping_key=f"k_{k}")
 
@@ -82,7 +81,7 @@ def plan_models(pipeline: dg.ResourceParam[Pipeline]) -> Iterator[dg.DynamicOutp
 def fit_model(context: dg.OpExecutionContext, pipeline: dg.ResourceParam[Pipeline]) -> None:
     """Fit and cross-validate LDA for one K."""
     k = int(str(context.get_mapping_key()).removeprefix("k_"))
-    reused = pipeline.window.fitted(k).exists
+    reused = pipeline.built(fitted_model, k)
     scores = model_of(pipeline.window, k).scores
     context.add_output_metadata({"k": k, "reused": reused, "fold_scores": scores.tolist()})
 

@@ -8,6 +8,7 @@ import gc
 import importlib
 import os
 import pickle
+import select
 import subprocess
 import sys
 import threading
@@ -43,12 +44,17 @@ def helper(modules: Sequence[str], then: str = "", served: str = "") -> Iterator
 
 
 @contextmanager
-def in_background(function: Callable[..., object], *arguments: object) -> Iterator[None]:
-    """Make one call in a process of its own, for no longer than the block. Nothing comes back."""
+def in_background(
+    function: Callable[..., object], *arguments: object
+) -> Iterator[Callable[[float], bool]]:
+    """Make one call in a process of its own, for no longer than the block. Nothing comes back.
+
+    Gives a function that waits some seconds for the call's end, and says whether that has come.
+    """
     with _process([]) as process:
         with suppress(OSError):
             _send(process, function, arguments)
-        yield
+        yield lambda seconds: bool(select.select([process.stdout], [], [], seconds)[0])
 
 
 def beside(function: Callable[..., _Result], *arguments: object) -> _Result:

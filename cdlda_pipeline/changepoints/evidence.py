@@ -45,8 +45,9 @@ def gain(
 ) -> np.ndarray:
     """Log P(counts | high) - log P(counts | low), element by element."""
     arrays = np.broadcast_arrays(counts, low, high, dispersion)
-    from_counts = _count_gains(*(np.array(a, np.float64).ravel() for a in arrays))
-    return from_counts.reshape(arrays[0].shape) - (high - low) * exposure_weight(dispersion)
+    logged, from_counts = np.nonzero(arrays[0] > 0), np.zeros(arrays[0].shape)
+    from_counts[logged] = _count_gains(*(a[logged].astype(np.float64, copy=False) for a in arrays))
+    return from_counts - (high - low) * exposure_weight(dispersion)
 
 
 @kernel
@@ -55,8 +56,7 @@ def _count_gains(
 ) -> np.ndarray:
     gains = np.zeros(len(counts))
     for i in range(len(counts)):
-        if counts[i] > 0:
-            gains[i] = count_gain(counts[i], low[i], high[i], dispersion[i])
+        gains[i] = count_gain(counts[i], low[i], high[i], dispersion[i])
     return gains
 
 

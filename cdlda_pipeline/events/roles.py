@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..conditions.spans import DAY
 from ..counts import Counts
+from ..kernels import kernel
 from ..topics.background import Background
 from .clock import follows_clock
 from .findings import Occurrence, Signature, buckets_of, pool, spans_of
@@ -76,16 +76,28 @@ def network_habits(counts: Counts, known: Collection[str] = ()) -> np.ndarray:
     types = counts.types
     template, templates = pd.factorize(types["template"])
     is_habit = np.bincount(template) >= _HABIT_SOURCES
-    wide = np.flatnonzero(is_habit[template])
-    cells = np.ones(len(wide), np.float32), (wide, template[wide])
-    bucket, heard = (
-        counts.matrix @ sparse.csr_array(cells, (len(types), len(templates)))
-    ).nonzero()
-    tenths = np.zeros((len(templates), 10), bool)
-    tenths[heard, bucket.astype(np.int64) * 10 // counts.n_buckets] = True
-    is_habit &= np.bincount(heard, minlength=len(templates)) >= _HABIT_OCCURRENCES
-    is_habit &= tenths.sum(axis=1) >= _HABIT_TENTHS
+    matrix = counts.matrix
+    heard = _buckets_by_tenth(matrix.indptr, matrix.indices, matrix.data, template, len(templates))
+    is_habit &= heard.sum(axis=0) >= _HABIT_OCCURRENCES
+    is_habit &= np.count_nonzero(heard, axis=0) >= _HABIT_TENTHS
     return (is_habit | templates.isin(known))[template] & (types["severity"].to_numpy() >= _NOTICE)
+
+
+@kernel
+def _buckets_by_tenth(
+    indptr: np.ndarray, types: np.ndarray, values: np.ndarray, template: np.ndarray, templates: int
+) -> np.ndarray:
+    """In how many buckets of each tenth of the window each template was logged."""
+    heard, latest = np.zeros((10, templates), np.int64), np.full(templates, -1)
+    n_buckets = len(indptr) - 1
+    for bucket in range(n_buckets):
+        tenth = heard[bucket * 10 // n_buckets]
+        for cell in range(indptr[bucket], indptr[bucket + 1]):
+            it = template[types[cell]]
+            if values[cell] and latest[it] != bucket:
+                latest[it] = bucket
+                tenth[it] += 1
+    return heard
 
 
 def is_coincidence(

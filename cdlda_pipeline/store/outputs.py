@@ -7,7 +7,7 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from .arrays import load_arrays, save_arrays
 from .atomic import writing
 
 _LIBRARY = Path(__file__).parents[1]
+_SMALL_BYTES = 100_000
 
 
 def fingerprint(*parts: object) -> str:
@@ -109,8 +110,9 @@ class Output:
 
     def rows(self, table: str) -> pa.Table:
         """One of its tables, without the cost of making a frame."""
-        with pq.ParquetFile(self.path(table)) as file:
-            return file.read(use_threads=False)
+        stat = (path := self.path(table)).stat()
+        is_small = stat.st_size <= _SMALL_BYTES
+        return _read_recent(path, stat.st_ino, stat.st_mtime_ns) if is_small else _read(path)
 
     def arrays(self, name: str, *, keep: bool = False) -> Mapping[str, Any]:
         """One of its sets of arrays. With `keep` it stays in memory, to be read again."""
@@ -124,6 +126,17 @@ class Output:
         if "facts.json" not in self._kept:
             self._kept["facts.json"] = json.loads((self.build() / "facts.json").read_bytes())
         return self._kept["facts.json"][name]
+
+
+def _read(path: Path) -> pa.Table:
+    with pq.ParquetFile(path) as file:
+        return file.read(use_threads=False)
+
+
+@lru_cache(maxsize=8)
+def _read_recent(path: Path, *_identity: int) -> pa.Table:
+    """A day's tables are read again for each of its neighbours."""
+    return _read(path)
 
 
 def gather_tables(outputs: Sequence[Output], table: str) -> pd.DataFrame:

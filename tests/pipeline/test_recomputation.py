@@ -11,6 +11,8 @@ from cdlda_pipeline.cli.main import main
 from cdlda_pipeline.stages import building
 from cdlda_pipeline.stages.day_stages import DAY_STAGES
 from cdlda_pipeline.stages.days import Days
+from cdlda_pipeline.stages.event_stages import family_model
+from cdlda_pipeline.stages.window import Window
 from cdlda_pipeline.store import Home
 from cdlda_pipeline.store.reading import files_present, read_files
 from cdlda_pipeline.store.tables import read_table
@@ -139,15 +141,37 @@ def test_many_small_days_are_one_run_that_records_each(logs, first_run, tmp_path
         for name in ("raw_syslog", "raw_alarms", *(stage.name for stage in DAY_STAGES)):
             records = instance.fetch_materializations(dg.AssetKey(name), limit=10).records
             assert sorted(record.partition_key for record in records) == DAYS
+        records += instance.fetch_materializations(dg.AssetKey("conditions"), limit=1).records
         assert not any(each.asset_materialization.metadata["reused"].value for each in records)
 
 
-def test_a_second_process_writes_the_outputs_that_the_run_would(logs, tmp_path, monkeypatch):
+@pytest.fixture
+def many_days(logs, tmp_path, monkeypatch):
     monkeypatch.setattr(building, "MANY_DAYS", 2)
     monkeypatch.setattr(building, "CORES", 2)
     home = Home(tmp_path / "home")
     home.create()
     read_files(home, files_present([str(logs)]), home.settings)
-    days = Days(home, home.settings)
+    return Days(home, home.settings)
+
+
+def test_a_second_process_writes_the_outputs_that_the_run_would(many_days):
+    days = many_days
     with building.working_ahead(days, list(days.pieces)):
         wait_for(lambda: not any(map(days.is_stale, days.pieces)), seconds=120, pause=0.1)
+
+
+def test_it_goes_on_to_the_window_but_gives_no_ids(many_days):
+    with building.working_ahead(many_days, list(many_days.pieces), to_the_window=True) as wait:
+        window = Window(many_days)
+        wait(window.results)  # which never comes
+    assert window.output(family_model).exists
+    assert not window.results.exists
+
+
+def test_nobody_waits_for_a_second_process_that_failed(many_days, monkeypatch):
+    monkeypatch.setattr(building, "_build_ahead", int)
+    with building.working_ahead(many_days, list(many_days.pieces), to_the_window=True) as wait:
+        wait(output := Window(many_days).output(family_model))
+    assert not any(map(many_days.is_stale, many_days.pieces))
+    assert not output.exists
