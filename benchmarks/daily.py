@@ -26,7 +26,7 @@ from benchmarks.templates import README_MASKS, drain_groups
 
 LATE_LINE = "2005-06-20T12:00:00Z combo kernel: a line that came late\n"
 PEER_RUNS = 3
-SHORT_RUNS = 5  # of the small file, in turns with its peer; the medians count
+SHORT_RUNS, LONG_RUNS = 5, 3  # of a first run, in turns with its peer; the medians count
 WARM_UP_COPIES = 30
 
 
@@ -59,6 +59,13 @@ def run(log: Path, home: Path, *options: str) -> Cost:
 def imports(runs: int = PEER_RUNS) -> Cost:
     """The median cost of importing Dagster, dbt and pandas."""
     return median_low(timed("-c", "import dagster_dbt, pandas") for _ in range(runs))
+
+
+def drain(texts: list[str]) -> Cost:
+    """What Drain3's templating costs."""
+    start, cpu = time.perf_counter(), time.process_time()
+    drain_groups(texts, README_MASKS)
+    return Cost(time.perf_counter() - start, time.process_time() - cpu)
 
 
 def warm_up(log: Path, scratch: Path) -> None:
@@ -102,10 +109,10 @@ def cluster(data: Path, share: float, scratch: Path) -> Iterator[Row]:
     if share < 1:
         rows, log = rows.sort_values("time")[: round(len(rows) * share)], scratch / "hpc.csv"
         rows.to_csv(log, index=False)
-    texts, start, cpu = rows["message"].tolist(), time.perf_counter(), time.process_time()
-    drain_groups(texts, README_MASKS)
-    peer = Cost(time.perf_counter() - start, time.process_time() - cpu)
-    yield "hpc-cluster, first run / Drain3", run(log, scratch / "home"), peer, 15
+    texts = rows["message"].tolist()
+    pairs = [(run(log, scratch / f"home-{n}"), drain(texts)) for n in range(LONG_RUNS)]
+    ours, peers = map(median_low, zip(*pairs, strict=True))
+    yield "hpc-cluster, first run / Drain3", ours, peers, 15
 
 
 PARTS = {"small": small, "days": days, "cluster": cluster}

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from ..errors import InputError
 from ..report.text import terminal_safe
 from ..store.failure import RunError
-from .start import collect_less_garbage, run_helper
+from .start import collect_less_garbage, keep_blas_to_one_thread, run_helper
 
 # Each has a module of its name with `add_arguments` and `run`. Only the one called is imported.
 COMMANDS = {
@@ -62,6 +62,7 @@ def _head_start(words: Sequence[str]) -> AbstractContextManager[None]:
     if not words or words[0] not in _MATERIALIZING:
         return nullcontext()
     collect_less_garbage()
+    keep_blas_to_one_thread()
     return run_helper()
 
 

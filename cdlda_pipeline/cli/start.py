@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 from contextlib import AbstractContextManager
 
 from ..beside import helper
@@ -19,6 +20,11 @@ def collect_less_garbage() -> None:
     """
     gc.set_threshold(2000, 10, 1000)
     atexit.register(gc.freeze)
+
+
+def keep_blas_to_one_thread() -> None:
+    """Our own threads and helpers fill the cores, and those of BLAS would spin beside them."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def run_helper() -> AbstractContextManager[None]:

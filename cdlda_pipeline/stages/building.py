@@ -9,6 +9,7 @@ first has the days to put on record.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from ..beside import in_background
@@ -18,15 +19,18 @@ from ..settings import Settings
 from ..store.folder import Home
 from ..store.outputs import Output
 from ..store.progress import task
-from .day_stages import DAY_STAGES
+from .day_stages import DAY_STAGES, change_points
 from .days import Days
 from .event_stages import family_model
+from .local_stages import local_episodes
 from .stage import Stage
 from .window import Window
 
 SMALL_DAY_RECORDS = 50_000  # on average; about where the kernels begin to outweigh the Python
 MANY_DAYS = 50  # fewer small ones are done by the time that a second process has started
 _LOOK_SECONDS = 0.02
+# The local episodes need no change points, so one process finds those while the other finds these.
+_AHEAD = sorted(DAY_STAGES, key=lambda stage: stage is change_points)
 
 
 def build_days(days: Days, stage: Stage, dates: Sequence[date]) -> None:
@@ -58,19 +62,22 @@ def working_ahead(
                 continue
 
         with suppress(Exception):  # it comes again in the stage's own step, which is then named
-            for stage in DAY_STAGES if to_the_window else ():
+            for stage in _AHEAD if to_the_window else ():
                 build_days(days, stage, stale)
         yield wait_for
 
 
 def _build_ahead(home: Path, settings: Settings, dates: Sequence[date], to_window: bool) -> None:
     days = Days(Home(home), settings)
-    for stage in DAY_STAGES:
+    window = cache(lambda: Window(days))
+    for stage in _AHEAD if to_window else DAY_STAGES:
+        if to_window and stage is change_points:
+            window().output(local_episodes).build()
         for day in reversed(dates):
             days.output(stage, day).build()
     if to_window:
         # The stage after it gives ids, which must not be spent on a run that a check stops.
-        Window(days).output(family_model).build()
+        window().output(family_model).build()
 
 
 def _are_small(days: Days, dates: Sequence[date]) -> bool:
