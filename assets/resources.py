@@ -62,7 +62,7 @@ class Pipeline:
         """Whether an output was there before `begin_days`, or without that, is there now."""
         return output.exists if self._found is None else output.folder in self._found
 
-    def built(self, stage: Stage, *arguments: object) -> bool:
+    def reuse_or_build(self, stage: Stage, *arguments: object) -> bool:
         """See that an output of the window is there. Says whether it was reused."""
         output = self.window.output(stage, *arguments)
         reused = self.is_reused(output)

@@ -35,7 +35,7 @@ def window_asset(
         for each in stage.inputs:
             if each.is_daily:
                 catch_up(context, pipeline, each)
-        metadata = {"reused": pipeline.built(stage), **summary(pipeline.window)}
+        metadata = {"reused": pipeline.reuse_or_build(stage), **summary(pipeline.window)}
         version = dg.DataVersion(pipeline.window.output(stage).version)
         return dg.MaterializeResult(metadata=metadata, data_version=version)
 
@@ -72,7 +72,7 @@ episode_corpus = window_asset(
 )
 def plan_models(pipeline: dg.ResourceParam[Pipeline]) -> Iterator[dg.DynamicOutput[None]]:
     """Choose the values of K to fit. Each becomes a step of its own."""
-    pipeline.built(model_plan)
+    pipeline.reuse_or_build(model_plan)
     for k in pipeline.window.planned.fact("ks"):
         yield dg.DynamicOutput(None, mapping_key=f"k_{k}")
 
@@ -81,7 +81,7 @@ def plan_models(pipeline: dg.ResourceParam[Pipeline]) -> Iterator[dg.DynamicOutp
 def fit_model(context: dg.OpExecutionContext, pipeline: dg.ResourceParam[Pipeline]) -> None:
     """Fit and cross-validate LDA for one K."""
     k = int(str(context.get_mapping_key()).removeprefix("k_"))
-    reused = pipeline.built(fitted_model, k)
+    reused = pipeline.reuse_or_build(fitted_model, k)
     scores = model_of(pipeline.window, k).scores
     context.add_output_metadata({"k": k, "reused": reused, "fold_scores": scores.tolist()})
 

@@ -9,7 +9,6 @@ first has the days to put on record.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
-from functools import cache
 from pathlib import Path
 
 from ..beside import in_background
@@ -30,7 +29,7 @@ SMALL_DAY_RECORDS = 50_000  # on average; about where the kernels begin to outwe
 MANY_DAYS = 50  # fewer small ones are done by the time that a second process has started
 _LOOK_SECONDS = 0.02
 # The local episodes need no change points, so one process finds those while the other finds these.
-_AHEAD = sorted(DAY_STAGES, key=lambda stage: stage is change_points)
+_EARLY_STAGES = [stage for stage in DAY_STAGES if stage is not change_points]
 
 
 def build_days(days: Days, stage: Stage, dates: Sequence[date]) -> None:
@@ -62,22 +61,28 @@ def working_ahead(
                 continue
 
         with suppress(Exception):  # it comes again in the stage's own step, which is then named
-            for stage in _AHEAD if to_the_window else ():
+            for stage in (*_EARLY_STAGES, change_points) if to_the_window else ():
                 build_days(days, stage, stale)
         yield wait_for
 
 
 def _build_ahead(home: Path, settings: Settings, dates: Sequence[date], to_window: bool) -> None:
     days = Days(Home(home), settings)
-    window = cache(lambda: Window(days))
-    for stage in _AHEAD if to_window else DAY_STAGES:
-        if to_window and stage is change_points:
-            window().output(local_episodes).build()
-        for day in reversed(dates):
-            days.output(stage, day).build()
-    if to_window:
-        # The stage after it gives ids, which must not be spent on a run that a check stops.
-        window().output(family_model).build()
+
+    def backwards(*stages: Stage) -> None:
+        for stage in stages:
+            for day in reversed(dates):
+                days.output(stage, day).build()
+
+    if not to_window:
+        backwards(*DAY_STAGES)
+        return
+    backwards(*_EARLY_STAGES)
+    window = Window(days)
+    window.output(local_episodes).build()
+    backwards(change_points)
+    # The stage after it gives ids, which must not be spent on a run that a check stops.
+    window.output(family_model).build()
 
 
 def _are_small(days: Days, dates: Sequence[date]) -> bool:
